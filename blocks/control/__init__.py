@@ -1,0 +1,1 @@
+"""Controllers, from the PID to the stretch reflex."""

@@ -1,0 +1,1 @@
+"""General blocks with a state: integrators, linear systems, filters, samplers."""

@@ -1,0 +1,1 @@
+"""Comparisons, switches and sequences."""

@@ -1,0 +1,1 @@
+"""Arithmetic on signals, and the routing of their channels."""

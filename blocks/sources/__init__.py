@@ -1,0 +1,1 @@
+"""Signals that come from nowhere: constants, waveforms, noise and recordings."""

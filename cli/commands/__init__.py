@@ -1,0 +1,1 @@
+"""The sub-commands. A module's docstring is its help."""

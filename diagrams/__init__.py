@@ -1,0 +1,7 @@
+"""The shipped diagrams, one folder a topic."""
+
+from pathlib import Path
+
+from ..graph import resources
+
+resources.add_folder("diagram", Path(__file__).parent)

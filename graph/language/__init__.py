@@ -1,0 +1,1 @@
+"""What a diagram file may say in a value: units, quantities and arithmetic."""

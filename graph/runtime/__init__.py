@@ -1,0 +1,1 @@
+"""The compiled stepping loop, which treats a Program as data."""

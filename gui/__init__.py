@@ -1,0 +1,1 @@
+"""The editor and all drawing. Only this package imports Qt."""

@@ -1,0 +1,14 @@
+"""What is made of or for blocks: subsystems, body models and the readers of data files."""
+
+from pathlib import Path
+
+from ..graph import resources
+from .readers.body_file import read_body
+from .readers.tables import read_table
+
+_HERE = Path(__file__).parent
+
+resources.add_folder("body", _HERE / "bodies")
+resources.add_folder("subsystem", _HERE / "subsystems")
+resources.set_reader("body", read_body)
+resources.set_reader("recording", read_table)
