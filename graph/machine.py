@@ -23,11 +23,16 @@ class Machine:
     """The memory, the delay rings and the recording buffer of one run."""
 
     def __init__(self, program: Program) -> None:
-        from .runtime.scheduler import operate
+        from .runtime import delays, scheduler, solvers
 
         self.program = program
-        self._operate = jit.compile_entry(operate).ctypes
+        self._operate = jit.compile_entry(scheduler.operate).ctypes
+        self._advance = jit.compile_entry(scheduler.advance).ctypes
         self._attach(program.memory.copy())
+        if self.ints[h.TAP_COUNT]:
+            self.ints[h.READ_TAPS] = jit.compile_entry(delays.read_taps).address
+        if self.ints[h.SOLVER] == h.ADAPTIVE:
+            self.ints[h.ADAPTIVE_STEP] = jit.compile_entry(solvers.adaptive_step).address
         self.rings: dict[str, Matrix] = {}
         self.sound_states = self.memory[program.states].copy()
         """Recent states that had not yet run away, at which a failure is analysed."""
@@ -64,7 +69,8 @@ class Machine:
         """Call the scheduler and return its status. It runs without the interpreter's lock."""
         jit.route_exceptions()
         jit.take_exception()
-        return int(self._operate(self._pointer, operation, argument))
+        entry = self._advance if operation == h.ADVANCE else self._operate
+        return int(entry(self._pointer, operation, argument))
 
     def evaluate(self, order: str) -> bool:
         """Run one of the schedule's lists of calls on the memory as it is. False if one failed."""

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 import numpy as np
@@ -51,6 +51,9 @@ class Result(Mapping[str, Vector]):
             raise KeyError(unknown("signal", name, self.signals))
         return self.rows[:, columns.index(name)]
 
+    def __bool__(self) -> bool:
+        return True
+
     def __iter__(self) -> Iterator[str]:
         return iter(self.signals)
 
@@ -64,6 +67,12 @@ class Result(Mapping[str, Vector]):
         """Every signal in the last row at or before `time`."""
         row = max(0, int(np.searchsorted(self.time, time + 1e-12, "right")) - 1)
         return {name: self[name][row] for name in self.signals}
+
+    def only(self, names: Iterable[str]) -> Result:
+        """A result with just these signals."""
+        signals = {name: self.signals[name] for name in names}
+        parts = [self[name].reshape(len(self.rows), -1) for name in signals]
+        return Result(np.column_stack([self.time, *parts]), signals, self.about)
 
     def save(self, path: PathLike) -> None:
         """Write the result atomically, in the format that the file's ending names."""

@@ -21,9 +21,7 @@ TOP_KEYS: dict[str, type] = {
     "record": dict,
     "expect": list,
 }
-WIRE_KEYS = ("from", "to", "delay", "pathway", "history", "cut", "note")
 PARAMETER_KEYS = ("value", "min", "max", "choices", "help")
-PATHWAYS = ("afferent", "efferent")
 
 _KINDS = {dict: "a table", list: "a list of tables", str: "text in quotes", int: "a whole number"}
 _BLOCK_NAME = re.compile(r"[^./\[\]\x00-\x1f]+")

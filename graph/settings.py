@@ -1,11 +1,11 @@
-"""The [run] table."""
+"""The settings of a run and of a wire."""
 
 from __future__ import annotations
 
 
 from . import limits
 from .contract.block import Entry
-from .contract.parameters import Choice, Parameter
+from .contract.parameters import Choice, Flag, Parameter, Text
 from .errors import InputError
 
 SOLVERS = ("rk4", "adaptive", "implicit", "euler")
@@ -39,3 +39,12 @@ class RunSettings(Entry, abstract=True):
         interval = min(self.record_interval or 0, self.step * limits.STEPS)
         self.steps_per_row = max(1, round(interval / self.step))
 
+
+class WireSettings(Entry, abstract=True):
+    """What a wire can have beside its ends."""
+
+    delay = Parameter(None, "s", size="n", minimum=0, maximum=1e9, help="One delay, or one a channel.")
+    pathway = Choice(None, ("afferent", "efferent"), help="Its colour, and the scale that stretches it.")
+    history = Parameter(None, size="n", help="The value before t = 0. The source's at t = 0 if unset.")
+    cut = Flag(False, help="Freeze the wire at its history.")
+    note = Text("", help="A remark.")

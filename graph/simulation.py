@@ -95,8 +95,12 @@ class Simulation:
     @property
     def finished(self) -> bool:
         """Whether the duration is reached, or a block has stopped the run."""
-        reached = self.time >= self.duration - self.machine.memory[h.SLACK]
-        return bool(reached or self.machine.ints[h.STOPPED])
+        return self.stopped or bool(self.time >= self.duration - self.machine.memory[h.SLACK])
+
+    @property
+    def stopped(self) -> bool:
+        """Whether a block has ended the run."""
+        return bool(self.machine.ints[h.STOPPED])
 
     @property
     def result(self) -> Result:
@@ -234,9 +238,15 @@ class Simulation:
         """Change parameters from now on. States and delay histories carry over."""
         self._recompile(self.diagram, {**self.parameters, **(parameters or {}), **more})
 
-    def set_diagram(self, diagram: Diagram) -> None:
-        """Go on with an edited diagram. Blocks keep their states by name."""
-        self._recompile(diagram.copy(), self.parameters)
+    def set_diagram(self, diagram: Diagram, watch: Iterable[str] | None = None) -> None:
+        """Go on with an edited diagram, and perhaps other watched ports. Blocks keep their states by name."""
+        before = self._watch, self._keep
+        self._watch, self._keep = list(self._watch if watch is None else watch), []
+        try:
+            self._recompile(diagram.copy(), self.parameters)
+        except InputError:
+            self._watch, self._keep = before
+            raise
 
     def watch(self, *ports: str) -> None:
         """Record more ports from now on. Their earlier rows are NaN."""

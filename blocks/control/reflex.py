@@ -27,8 +27,7 @@ class LambdaController(MuscleNames):
     stimulation = Output("muscles", "1")
     optimal = Data()
 
-    def prepare(self) -> None:
-        self.name_muscles(("optimal_length", "kp", "kd"))
+    def check(self) -> None:
         self.optimal = self.per_muscle("optimal_length", 0.092)
 
     @output(stimulation, checked=False)

@@ -236,10 +236,9 @@ class Mechanism(Block, abstract=True):
     def balance(inertias: Matrix, frames: Matrix, twists: Matrix, com: Vector, com_velocity: Vector) -> None:
         total, moment, momentum = 0.0, (0.0, 0.0, 0.0), (0.0, 0.0, 0.0)
         for link in range(1, inertias.shape[0]):
-            if mass := inertias[link, 0]:
-                centre = locate(frames, link, triple(inertias, link, 1))
-                total, moment = total + mass, plus(moment, mass, centre)
-                momentum = plus(momentum, mass, velocity_at(twists, link, centre))
+            mass, centre = inertias[link, 0], locate(frames, link, triple(inertias, link, 1))
+            total, moment = total + mass, plus(moment, mass, centre)
+            momentum = plus(momentum, mass, velocity_at(twists, link, centre))
         for i in range(3):
             com[i], com_velocity[i] = moment[i] / max(total, 1e-300), momentum[i] / max(total, 1e-300)
 

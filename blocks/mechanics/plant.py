@@ -136,6 +136,7 @@ class RigidBodyPlant(Mechanism):
     """
 
     source = "Featherstone (2008), Rigid Body Dynamics Algorithms, chapter 7"
+    main_ports = ("angles",)
     scene_ports = ("frames", "forces", "push")
 
     initial_angles = ByName(help="The posture at t = 0, where it differs from the body file's.")

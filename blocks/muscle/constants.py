@@ -21,23 +21,22 @@ class MuscleNames(Block, abstract=True):
     body = File(None, "body", help="The body file that names the muscles and gives their constants.")
     muscles = Names(None, help="The muscles to use. All of the body's if unset.")
 
-    def name_muscles(self, settings: tuple[str, ...]) -> list[str]:
-        """Fix the axis "muscles". Without names, the longest of `settings` gives their number."""
+    def prepare(self) -> None:
         self.model = resources.read("body", self.body) if self.body else None
         if self.model:
-            names = chosen(self, "muscles", "muscle", list(self.model.muscles))
+            self.muscle_names = chosen(self, "muscles", "muscle", list(self.model.muscles))
+            if not self.muscle_names:
+                raise InputError("this body has no muscles", key="body")
         else:
-            names = [str(name) for name in self.muscles or ()]
-        if names:
-            self.axis("muscles", names)
-        elif self.model:
-            raise InputError("this body has no muscles", key="body")
-        else:
-            count = max(np.size(getattr(self, setting)) for setting in settings)
-            self.axis("muscles", Signal((count,) if count > 1 else ()))
-            names = [str(index) for index in range(count)]
-        self.muscle_names = names
-        return names
+            self.muscle_names = [str(name) for name in self.muscles or ()]
+        lists = [getattr(self, name) for name, field in self.settings.items() if isinstance(field, ByName)]
+        count = max((value.size for value in lists if isinstance(value, np.ndarray)), default=1)
+        if self.muscle_names or count > 1:
+            self.axis("muscles", self.muscle_names or count)
+
+    def setup(self) -> None:
+        """Muscles that nothing has named or counted are as many as the inputs' channels."""
+        self.muscle_names = [name or "0" for name in self.bound_axes.get("muscles", Signal()).channels]
 
     def per_muscle(self, setting: str, fallback: float) -> Vector:
         """A setting for each muscle: as given, else as in the body file, else `fallback`."""
@@ -78,8 +77,7 @@ class HillConstants(MuscleNames, abstract=True):
     constants = Data(help="A row for each muscle, with the columns of NAMES.")
     is_hatze = Data()
 
-    def prepare(self) -> None:
-        self.name_muscles(NAMES)
+    def check(self) -> None:
         name = self.set or (self.model and self.model.muscle_set) or "stuttgart"
         self.is_hatze = (self.activation or ("zajac" if name == "piglet" else "hatze")) == "hatze"
         defaults = SETS[name] + (_HATZE if self.is_hatze else _ZAJAC)

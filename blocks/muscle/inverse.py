@@ -52,8 +52,7 @@ class BalancedForces(MuscleNames):
     multipliers = Work("joints")
     strengths = Data()
 
-    def prepare(self) -> None:
-        self.name_muscles(("max_force",))
+    def check(self) -> None:
         self.strengths = self.per_muscle("max_force", 1000.0)
 
     @output(force, checked=False)

@@ -31,8 +31,7 @@ class Spindle(MuscleNames):
     secondary = Output("muscles", "Hz", help="The II afferent.")
     optimal = Data()
 
-    def prepare(self) -> None:
-        self.name_muscles(("optimal_length",))
+    def check(self) -> None:
         self.optimal = self.per_muscle("optimal_length", 0.092)
 
     @output(primary, secondary)
@@ -69,8 +68,7 @@ class TendonOrgan(MuscleNames):
     rate = Output("muscles", "Hz", help="The Ib afferent.")
     strengths = Data()
 
-    def prepare(self) -> None:
-        self.name_muscles(("max_force",))
+    def check(self) -> None:
         self.strengths = self.per_muscle("max_force", 1420.0)
 
     @output(rate)

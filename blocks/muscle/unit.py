@@ -29,6 +29,7 @@ class MuscleTendonUnit(HillConstants):
 
     source = "Haeufle, Günther, Bayer and Schmitt (2014), J Biomech 47; Walter (2022), section 2.2"
     symbol = "icon:0,.5 .18,.5 .3,.8 .5,.95 .7,.8 .82,.5 1,.5;.18,.5 .3,.2 .5,.05 .7,.2 .82,.5;.3,.5 .7,.5"
+    main_ports = ("velocity", "force", "fibre_length")
     scene_ports = ("activity",)
 
     rigid_tendon = Flag(False, help="Keep the tendon at its slack length. Faster, and not stiff.")
@@ -50,6 +51,7 @@ class MuscleTendonUnit(HillConstants):
     relaxation = Work(("muscles", 2), help="How fast the fibre's velocity follows L and l.")
 
     def setup(self) -> None:
+        super().setup()
         if self.rigid_tendon:
             self.fibre = Signal((0,))
 
@@ -61,6 +63,9 @@ class MuscleTendonUnit(HillConstants):
             f"the muscle '{self.muscle_names[index]}' cannot start in equilibrium: its length of "
             f"{length:.4g} m {cause} its tendon's slack length of {slack:.4g} m"
         )
+
+    def draws(self) -> bool:
+        return self.model is not None
 
     def draw(self, values: Mapping[str, Vector]) -> Iterable[Shape]:
         for name, activity in zip(self.muscle_names, values["activity"].flat, strict=True):

@@ -10,14 +10,15 @@ from typing import Any, NamedTuple
 
 from .. import boundary, limits, registry, resources, schema
 from ..contract.block import Block, Composite
-from ..contract.parameters import Flag, Parameter
 from ..diagram import Diagram, load, plain
 from ..errors import InputError, Place, unknown
 from ..language.functions import Quantity
 from ..language.scope import Binding, Scope
-from ..settings import RunSettings
+from ..settings import RunSettings, WireSettings
 
 _SUBSYSTEM_KEYS = ("type", "note", "file", *schema.SUBSYSTEM_KEYS)
+_WIRE_KEYS = ("from", "to", *WireSettings.settings)
+_PLAIN = WireSettings()
 
 
 class End(NamedTuple):
@@ -225,24 +226,21 @@ class Flat:
         return End(inside, "u" if side == "input" else "y") if inside in self.blocks else None
 
     def _add_wire(self, table: Mapping[str, Any], prefix: str, scope: Scope, place: Place) -> None:
-        schema.check_keys(table, schema.WIRE_KEYS, place)
+        schema.check_keys(table, _WIRE_KEYS, place)
         if "from" not in table or "to" not in table:
             raise InputError("a wire needs both 'from' and 'to'")
         key = "from"
         try:
             source = self.end(table[key], "output", prefix)
             target = self.end(table[key := "to"], "input", prefix)
-            pathway = table.get(key := "pathway", "")
-            if pathway != "" and pathway not in schema.PATHWAYS:
-                raise InputError(unknown("pathway", pathway, schema.PATHWAYS))
-            delay = None
-            if (key := "delay") in table:
-                delay = _DELAY.read(table[key], scope).value
-                delay = delay * getattr(self.settings, f"{pathway}_scale", 1.0)
-            history = _HISTORY.read(table[key], scope) if (key := "history") in table else None
-            cut = (key := "cut") in table and _CUT.read(table[key], scope).value
         except InputError as error:
             raise error.within(place.at(key)) from None
+        own = {key: raw for key, raw in table.items() if key not in ("from", "to")}
+        settings = WireSettings.read(own, place, scope) if own else _PLAIN
+        pathway, delay = settings.pathway or "", settings.delay
+        if delay is not None and pathway:
+            delay = delay * getattr(self.settings, f"{pathway}_scale")
+        history = None if settings.history is None else Quantity(settings.history, settings.unit_of("history"))
         if source is None or target is None:
             return
         if isinstance(self.blocks[target.block], boundary.Input) and (
@@ -254,13 +252,10 @@ class Flat:
             message = f"the input already has the wire {self.wires[target].name}; join them with a Sum"
             raise InputError(message, place.at("to").of_block(target.block))
         place = place.of_block(target.block)
-        self.wires[target] = Wire(source, target, name, place, delay, pathway, cut, history)
+        self.wires[target] = Wire(source, target, name, place, delay, pathway, settings.cut, history)
 
 
 class _TooLarge(InputError):
     """A limit was passed, so the rest is not read."""
 
 
-_DELAY = Parameter(unit="s", size="n", minimum=0, maximum=1e9)
-_HISTORY = Parameter(size="n")
-_CUT = Flag(False)

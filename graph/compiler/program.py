@@ -54,9 +54,13 @@ class Plan:
         run: Mapping[str, Any] | None = None,
         watch: Iterable[str] = (),
         keep: Iterable[str] = (),
+        flat: Flat | None = None,
     ) -> None:
-        """`watch` names more ports to record; `keep`, ports to compute though nothing reads them."""
-        self.flat = flat = Flat(diagram, parameters, run)
+        """`watch` names more ports to record; `keep`, ports to compute though nothing reads them.
+
+        A caller that wants the flat diagram even if it has faults makes it first, as `flat`.
+        """
+        self.flat = flat = flat or Flat(diagram, parameters, run)
         self.settings = flat.settings
         infer(flat)
         raise_first(flat.errors)

@@ -38,6 +38,11 @@ class Block:
     """What the canvas shows. `{name}` is a setting as written; "icon:0,0 1,1;..." draws lines."""
     outline: ClassVar[str] = "box"
     """The form on the canvas: box, triangle, circle or pill."""
+    main_ports: ClassVar[tuple[str, ...]] = ()
+    """Ports that the canvas shows even without a wire, beside the inputs that need one.
+
+    If none of them is an output, the first output is shown.
+    """
     scene_ports: ClassVar[tuple[str, ...]] = ()
     """The ports and working arrays that `draw` needs."""
 
@@ -107,10 +112,10 @@ class Block:
         """Work out what follows from the settings alone: read files, fix axes, name ports."""
 
     def setup(self) -> None:
-        """Work out what follows from the inputs' types. It may run more than once."""
+        """Give the outputs and states their types. In a loop it runs again as the inputs' become known."""
 
     def check(self) -> None:
-        """Object to the inputs' types, once they are final. In a loop, `setup` first sees guesses."""
+        """Check the inputs' types, and work out Data from them. It runs once, when they are final."""
 
     def sampling(self) -> tuple[float, float] | None:
         """The period and offset at which the outputs are sampled and held, if they are."""
@@ -135,6 +140,10 @@ class Block:
     def draw(self, values: Mapping[str, Vector]) -> Iterable[Shape]:
         """The shapes that this block adds to the 3-D view, given its `scene_ports` at one time."""
         return ()
+
+    def draws(self) -> bool:
+        """Whether the block has anything for the 3-D view."""
+        return type(self).draw is not Block.draw
 
     def axis(self, name: str, channels: int | Sequence[str] | Signal) -> None:
         """Fix an axis to a length, to named channels or to the shape of a Signal."""
@@ -198,7 +207,9 @@ class Block:
         """The text inside the block on the canvas."""
         text = self.symbol
         for name, setting in self.settings.items():
-            text = text.replace(f"{{{name}}}", str(self.given.get(name, setting.default)))
+            if f"{{{name}}}" in text:
+                raw = self.given.get(name, setting.default)
+                text = text.replace(f"{{{name}}}", raw if isinstance(raw, str) else str(raw).replace("'", ""))
         return text
 
     def port_label(self, port: str) -> str:

@@ -15,6 +15,7 @@ The annotation of each argument says how it arrives. A kernel that takes `self` 
 from __future__ import annotations
 
 import inspect
+import re
 from collections.abc import Callable
 from typing import Any, TypeVar, overload
 
@@ -34,7 +35,7 @@ STOP = 2
 """Returned by an `update` to end the run."""
 
 TIMES = ("t", "t_side", "dt", "tick", "implicit_step")
-_FORMS = ("float", "int", "bool", "Vector", "Matrix", "Indices", "IndexMatrix")
+_FORMS = ("float", "int", "bool", "Vector", "IndexMatrix", "Matrix", "Indices")
 
 F = TypeVar("F", bound=Callable[..., Any])
 When = Callable[[Any], object] | None
@@ -67,7 +68,7 @@ class Kernel:
         if not isinstance(annotation, str | type):
             # Vector and Matrix are one type once evaluated, so only the source tells them apart.
             source = inspect.getsource(self.function)
-            annotation = next((f for f in _FORMS if f"{name}: {f}" in source), "Vector")
+            annotation = next((f for f in _FORMS if re.search(rf"\b{name}: *[\w.]*{f}", source)), "Vector")
         form = str(getattr(annotation, "__name__", annotation)).rpartition(".")[2]
         if form not in _FORMS:
             where = self.function.__qualname__

@@ -32,11 +32,11 @@ def _oldest(ints: Pointer, bank: int) -> int:
 
 
 @compiled(checked=False)
-def read_taps(memory: Pointer) -> None:
-    """Set every delayed signal for the current time."""
+def read_taps(memory: Pointer, first: int, count: int) -> int:
+    """Set the signals of `count` tap groups for the current time."""
     ints = as_ints(memory)
-    for group in range(ints[h.TAP_COUNT]):
-        tap = ints[h.TAPS] + group * h.TAP_SIZE
+    for group in range(count):
+        tap = first + group * h.TAP_SIZE
         bank, runs = ints[tap + h.BANK], ints[tap + h.RUNS]
         side = memory[h.SIDE] - memory[tap + h.DELAY]
         if side < 0.0:
@@ -70,6 +70,7 @@ def read_taps(memory: Pointer) -> None:
             for k in range(ints[runs + 3 * run + 2]):
                 j = column + k
                 target[k] = a[j] + wb * (b[j] - a[j]) + wc * (c[j] - a[j]) + wd * (d[j] - a[j])
+    return h.SUCCEEDED
 
 
 @compiled(checked=False)

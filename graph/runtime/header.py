@@ -25,6 +25,8 @@ states, the signals, the constants and the tables that say which kernel works on
     SPAN_START,  # the adaptive solver's last step
     SPAN_END,
     PROPOSED_STEP,
+    GOAL,  # where the adaptive solver is to interpolate
+    LIMIT,  # and what it may not step past
     # Integers
     SOLVER,
     GRID,  # the number of whole steps made
@@ -54,6 +56,9 @@ states, the signals, the constants and the tables that say which kernel works on
     CURRENT_CALL,
     FAILED_CALL,
     STOPPED,
+    # The addresses of parts that are compiled only if a diagram needs them
+    READ_TAPS,
+    ADAPTIVE_STEP,
     # Where each list of calls starts
     STAGE_CALLS,
     RATES_CALLS,
@@ -64,7 +69,7 @@ states, the signals, the constants and the tables that say which kernel works on
     UNDELAYED_CALLS,
     INITIAL_CALLS,
     SIZE,
-) = range(56)
+) = range(60)
 
 ORDERS = ("stage", "rates", "step", "observe", "event", "updates", "undelayed", "initial")
 

@@ -82,11 +82,12 @@ def route_exceptions() -> None:
     sys.unraisablehook = hook
 
 
-def compile_entry(function: Callable[..., Any]) -> Any:
+def compile_entry(function: Any) -> Any:
     """The machine code of a function that already has the signature of an entry."""
     if function not in _compiled:
         body = "    return kernel(memory, row, count)\n"
-        _compiled[function] = _build(function, body, f"the scheduler ({function.__name__})", False)
+        title = f"the scheduler ({function.__name__})"
+        _compiled[function] = _build(function, body, title, function.compile_options["checked"])
     return _compiled[function]
 
 
@@ -155,9 +156,8 @@ def _build(function: Callable[..., Any], body: str, title: str, checked: bool) -
         assert spec and spec.loader
         sys.modules[name] = module = importlib.util.module_from_spec(spec)
         spec.loader.exec_module(module)
-        options = _options(checked, inline=True) | {"no_cpython_wrapper": True}
         vars(module).update(
-            kernel=numba.njit(**options)(function),
+            kernel=numba.njit(**_options(checked, inline=True))(function),
             carray=numba.carray,
             shift=pointers.shift,
             as_ints=pointers.as_ints,
@@ -174,15 +174,16 @@ def _options(checked: bool, inline: bool) -> dict[str, Any]:
         "forceinline": inline,
         "error_model": "numpy",
         "no_cfunc_wrapper": True,
+        "no_cpython_wrapper": True,
     }
 
 
 def _register(helper: Any) -> None:
-    from numba.extending import register_jitable
-
     if helper not in _registered and hasattr(helper, "compile_options"):
+        from .helpers import register_helper
+
         _registered.add(helper)
-        register_jitable(**_options(**helper.compile_options))(helper)
+        register_helper(helper, _options(**helper.compile_options))
 
 
 def _fingerprint(item: Any, digest: Any, functions: list[Any], names: tuple[str, ...] = ()) -> None:

@@ -16,7 +16,7 @@ _ITERATIONS = 60
 _TOLERANCE = 1e-12
 
 
-@compiled(checked=False)
+@compiled
 def solve_loop(memory: Pointer, row: int, count: int) -> int:
     """The row holds the loop's calls, its scratch space, and the number and cells of its unknowns."""
     ints = as_ints(memory)

@@ -17,20 +17,17 @@ from ..contract.kernels import JUMPED, STOP, compiled
 from . import header as h
 from .calls import run_calls
 from .delays import is_full, keep_changes, keep_values, next_arrival
-from .pointers import Pointer, as_ints, floats_at, shift
-from .solvers import adaptive_step, euler_step, move_to, rk4_step
+from .pointers import Pointer, as_ints, call, floats_at, shift
+from .solvers import euler_step, move_to, rk4_step
 
 _EXPONENT = 0x7FF0000000000000
-_EXPONENT_UNIT = 0x0010000000000000
 
 
 @compiled(checked=False)
 def operate(memory: Pointer, operation: int, argument: int) -> int:
-    """The entry from Python. It returns one of the statuses of `header`."""
+    """All that is done between steps. It returns a status of `header`."""
     ints = as_ints(memory)
     ints[h.FAILED_CALL] = 0
-    if operation == h.ADVANCE:
-        return _advance(memory)
     if operation == h.EVALUATE:
         run_calls(memory, ints[argument])
         return h.KERNEL_FAILED if ints[h.FAILED_CALL] else h.DONE
@@ -53,8 +50,10 @@ def operate(memory: Pointer, operation: int, argument: int) -> int:
 
 
 @compiled(checked=False)
-def _advance(memory: Pointer) -> int:
+def advance(memory: Pointer, first_unused: int, second_unused: int) -> int:
+    """Step until UNTIL, or until something needs Python. It returns a status of `header`."""
     ints = as_ints(memory)
+    ints[h.FAILED_CALL] = 0
     while memory[h.NOW] < memory[h.UNTIL] - memory[h.SLACK] and not ints[h.STOPPED]:
         if ints[h.ROW_COUNT] == ints[h.ROW_CAPACITY]:
             return h.ROWS_FULL
@@ -78,7 +77,9 @@ def _advance(memory: Pointer) -> int:
             euler_step(memory, end)
         else:
             reach = min(edge, memory[h.NOW] + memory[h.SHORTEST_DELAY])
-            if not adaptive_step(memory, end, end if is_event or ints[h.WATCHES_STEPS] else max(reach, end)):
+            memory[h.GOAL] = end
+            memory[h.LIMIT] = end if is_event or ints[h.WATCHES_STEPS] else max(reach, end)
+            if not call(ints[h.ADAPTIVE_STEP], memory, 0, 0):
                 return h.KERNEL_FAILED if ints[h.FAILED_CALL] else h.STEP_TOO_SMALL
         memory[h.ELAPSED], memory[h.NOW] = end - memory[h.NOW], end
         if end == grid:
@@ -165,9 +166,9 @@ def _status(memory: Pointer) -> int:
     ints = as_ints(memory)
     bits, overflow = shift(ints, ints[h.STATES]), 0
     for i in range(ints[h.CHECKED_COUNT]):
-        # The sum reaches the sign bit only from an exponent of all ones: infinity or NaN.
-        overflow |= (bits[i] & _EXPONENT) + _EXPONENT_UNIT
-    if overflow < 0:
+        # An exponent of all ones is infinity or NaN. As integers, the test vectorises.
+        overflow |= bits[i] & _EXPONENT == _EXPONENT
+    if overflow:
         return h.NOT_FINITE
     return h.KERNEL_FAILED if ints[h.FAILED_CALL] else h.DONE
 

@@ -9,8 +9,7 @@ import numpy as np
 from ..contract.kernels import compiled
 from . import header as h
 from .calls import run_calls
-from .delays import read_taps
-from .pointers import Pointer, as_ints, shift
+from .pointers import Pointer, as_ints, call, shift
 
 ORDERS = {"rk4": 4, "adaptive": 5, "implicit": 1, "euler": 1}
 
@@ -50,8 +49,9 @@ def move_to(memory: Pointer, time: float, side: float) -> None:
     """Set the time that kernels see, and the delayed signals with it."""
     memory[h.TIME] = time
     memory[h.SIDE] = side
-    if as_ints(memory)[h.TAP_COUNT]:
-        read_taps(memory)
+    ints = as_ints(memory)
+    if ints[h.TAP_COUNT]:
+        call(ints[h.READ_TAPS], memory, ints[h.TAPS], ints[h.TAP_COUNT])
 
 
 @compiled(checked=False, inline=True)
@@ -96,8 +96,9 @@ def euler_step(memory: Pointer, end: float) -> None:
 
 
 @compiled(checked=False)
-def adaptive_step(memory: Pointer, end: float, limit: float) -> bool:
-    """Step until `end` is covered, never past `limit`, and interpolate there. False if it stalls."""
+def adaptive_step(memory: Pointer, first_unused: int, second_unused: int) -> int:
+    """Step until GOAL is covered, never past LIMIT, and interpolate there. Return 0 if it stalls."""
+    end, limit = memory[h.GOAL], memory[h.LIMIT]
     ints = as_ints(memory)
     n, slack = ints[h.STATE_COUNT], memory[h.SLACK]
     state, rate = shift(memory, ints[h.STATES]), shift(memory, ints[h.RATES])
@@ -122,7 +123,7 @@ def adaptive_step(memory: Pointer, end: float, limit: float) -> bool:
             if error <= 1.0:
                 break
             if memory[h.PROPOSED_STEP] < 10 * slack or ints[h.FAILED_CALL]:
-                return False
+                return 0
         memory[h.SPAN_END] = stop
         for i in range(n):
             last[i] = state[i]
@@ -137,7 +138,7 @@ def adaptive_step(memory: Pointer, end: float, limit: float) -> bool:
             rest += length * _DENSE[j] * slopes[j * n + i]
         state[i] = first[i] + u * (change + (1 - u) * (bend + u * (twist + (1 - u) * rest)))
     move_to(memory, end, end - slack)
-    return True
+    return h.SUCCEEDED
 
 
 @compiled(checked=False)

@@ -1,0 +1,1 @@
+"""The drawing of a diagram, and the mouse and keys on it."""

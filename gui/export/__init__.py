@@ -1,0 +1,1 @@
+"""Diagrams, plots and animations as files. None of it needs a display."""

@@ -1,0 +1,1 @@
+"""Geometry: the size of blocks, where they stand, and how wires run."""

@@ -1,0 +1,1 @@
+"""Run a diagram off the UI thread, and show it."""
