@@ -1,7 +1,7 @@
 """Motorloop: block diagrams of biological motor control, with delays on the wires.
 
-    result = motorloop.simulate(motorloop.load("reach"), parameters={"afferent_delay": "60 ms"})
-    result.time, result["angles"]
+result = motorloop.simulate(motorloop.load("reach"), parameters={"afferent_delay": "60 ms"})
+result.time, result["angles"]
 """
 
 from . import blocks, diagrams, library

@@ -3,9 +3,7 @@
 from __future__ import annotations
 
 import argparse
-import importlib
 import os
-import pkgutil
 import sys
 import warnings
 from collections.abc import Sequence
@@ -17,6 +15,7 @@ from ..graph.runtime import jit
 from ..graph.version import __version__
 from . import commands
 from .console import announce_compilation, say
+from .subcommands import add_subcommands
 
 DONE, FAILED, BAD_INPUT, INTERRUPTED = 0, 1, 2, 130
 
@@ -26,17 +25,7 @@ def build_parser(only: str = "") -> argparse.ArgumentParser:
     description = "Block diagrams of biological motor control, with delays on the wires."
     parser = argparse.ArgumentParser(prog="motorloop", description=description)
     parser.add_argument("--version", action="version", version=f"motorloop {__version__}")
-    children = parser.add_subparsers(metavar="COMMAND", required=True)
-    names = [module.name for module in pkgutil.iter_modules(commands.__path__)]
-    for name in [only] if only in names else names:
-        module = importlib.import_module(f"{commands.__name__}.{name}")
-        summary = (module.__doc__ or "").strip()
-        child = children.add_parser(name, help=summary.splitlines()[0], description=summary)
-        module.configure(child)
-        child.add_argument(
-            "--plugin", action="append", default=[], metavar="FILE.py", help="load your own block types"
-        )
-        child.set_defaults(execute=module.execute)
+    add_subcommands(parser, commands, "COMMAND", only)
     return parser
 
 

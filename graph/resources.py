@@ -27,9 +27,7 @@ def add_folder(kind: str, folder: Path, suffix: str = ".toml") -> None:
 def available(kind: str) -> dict[str, Path]:
     """The files of one kind, by name."""
     return {
-        path.stem: path
-        for folder, suffix in _folders[kind]
-        for path in sorted(folder.rglob(f"*{suffix}"))
+        path.stem: path for folder, suffix in _folders[kind] for path in sorted(folder.rglob(f"*{suffix}"))
     }
 
 

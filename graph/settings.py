@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-
 from . import limits
 from .contract.block import Entry
 from .contract.parameters import Choice, Flag, Parameter, Text
@@ -28,9 +27,7 @@ class RunSettings(Entry, abstract=True):
     algebraic_loops = Choice(
         "error", ("error", "solve"), help="Refuse algebraic loops, or solve them by Newton's method."
     )
-    start = Choice(
-        "initial", ("initial", "equilibrium"), help="Start as given, or from the nearest rest."
-    )
+    start = Choice("initial", ("initial", "equilibrium"), help="Start as given, or from the nearest rest.")
     seed = Parameter(0, minimum=0, integer=True, help="Changes the noise of every block.")
 
     def prepare(self) -> None:

@@ -57,7 +57,11 @@ class Desk:
 
     def window_size(self) -> QSize:
         """A size that suits the screen."""
-        return QSize(1560, 940).boundedTo(self.app.primaryScreen().availableSize() * 0.96).expandedTo(QSize(900, 600))
+        return (
+            QSize(1560, 940)
+            .boundedTo(self.app.primaryScreen().availableSize() * 0.96)
+            .expandedTo(QSize(900, 600))
+        )
 
     def show_gallery(self) -> StartWindow:
         """Bring up the gallery."""
@@ -118,7 +122,11 @@ class Desk:
                 autosave.discard()
                 self.offer_recovery(notice)
 
-            answers = {"Recover": partial(self._recover, diagram, autosave), "Discard": discard, "Later": autosave.release}
+            answers = {
+                "Recover": partial(self._recover, diagram, autosave),
+                "Discard": discard,
+                "Later": autosave.release,
+            }
             notice.ask(f"Motorloop ended with unsaved work on {diagram.title}.", dict(answers))  # type: ignore[arg-type]
             return
 
@@ -150,7 +158,10 @@ class Desk:
         for editor in self.editors:
             editor.filing.keep_safe()
             if editor.isActiveWindow():
-                editor.notice.ask(f"Something went wrong in the editor ({kind.__name__}: {error}). Your work is kept.", {"OK": None})
+                editor.notice.ask(
+                    f"Something went wrong in the editor ({kind.__name__}: {error}). Your work is kept.",
+                    {"OK": None},
+                )
 
 
 def launch(source: str | None = None) -> int:

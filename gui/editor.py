@@ -55,7 +55,12 @@ class Editor(QMainWindow):
         self.canvas.port_picked.connect(self.views.probe)
         self.canvas.settings_wanted.connect(self._focus_inspector)
         self.canvas.diagram_scene.selectionChanged.connect(self._follow_selection)
-        for signal in (self.document.changed, self.document.saved, self.document.history.cleanChanged, self.session.state_changed):
+        for signal in (
+            self.document.changed,
+            self.document.saved,
+            self.document.history.cleanChanged,
+            self.session.state_changed,
+        ):
             signal.connect(self._show_state)
         self.views.match()
         self._show_state()
@@ -65,15 +70,24 @@ class Editor(QMainWindow):
         self.blocks, self.inspector = Palette(), Inspector(self.canvas)
         self.parameters, self.expectations = ParameterPanel(self.document), ExpectationPage(self.document)
         self.diagram_page = DiagramPage(self.document)
-        self.blocks.chosen.connect(lambda offer: self.canvas.commands.insert(offer, self.canvas.insertion_point()))
+        self.blocks.chosen.connect(
+            lambda offer: self.canvas.commands.insert(offer, self.canvas.insertion_point())
+        )
         self.tabs = QTabWidget(documentMode=True)
         self.tabs.tabBar().setDrawBase(False)
-        pages = {"Parameters": self.parameters, "Inspector": self.inspector, "Run": self.diagram_page, "Checks": self.expectations}
+        pages = {
+            "Parameters": self.parameters,
+            "Inspector": self.inspector,
+            "Run": self.diagram_page,
+            "Checks": self.expectations,
+        }
         for title, page in pages.items():
             self.tabs.addTab(page, title)
         left = add_dock(self, "Blocks", self.blocks, _AREA.LeftDockWidgetArea)
         self.settings_dock = add_dock(self, "Settings", self.tabs, _AREA.RightDockWidgetArea)
-        self.resizeDocks([left, self.settings_dock], [175, int(self.width() * 0.26)], Qt.Orientation.Horizontal)
+        self.resizeDocks(
+            [left, self.settings_dock], [175, int(self.width() * 0.26)], Qt.Orientation.Horizontal
+        )
         self.resizeDocks([self.views.body_dock, self.settings_dock], [460, 540], Qt.Orientation.Vertical)
 
     def docks(self) -> list[QDockWidget]:
@@ -113,7 +127,9 @@ class Editor(QMainWindow):
     def save_to_library(self) -> None:
         """Ask for a name, and keep the selected subsystem under it."""
         names = self.canvas.diagram_scene.selected_blocks()
-        name, accepted = QInputDialog.getText(self, "Save to my library", "Name", text=names[0] if names else "")
+        name, accepted = QInputDialog.getText(
+            self, "Save to my library", "Name", text=names[0] if names else ""
+        )
         if accepted and self.filing.attempt(lambda: self.canvas.commands.save_to_library(name.strip())):
             self.blocks.reload()
 

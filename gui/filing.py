@@ -33,7 +33,9 @@ def ask_for_file(parent: Editor, title: str, start: Path, endings: tuple[str, ..
     name, kind = QFileDialog.getSaveFileName(parent, title, str(start.with_suffix(endings[0])), kinds)
     if not name:
         return None
-    return Path(name) if Path(name).suffix else Path(name + (kind.partition("*")[2].rstrip(")") or endings[0]))
+    return (
+        Path(name) if Path(name).suffix else Path(name + (kind.partition("*")[2].rstrip(")") or endings[0]))
+    )
 
 
 class Filing(QObject):
@@ -93,7 +95,13 @@ class Filing(QObject):
         """Ask about unsaved work."""
         if self.document.is_modified:
             choice = QMessageBox.StandardButton
-            box = QMessageBox(QMessageBox.Icon.Warning, "Unsaved work", "", choice.Save | choice.Discard | choice.Cancel, self.editor)
+            box = QMessageBox(
+                QMessageBox.Icon.Warning,
+                "Unsaved work",
+                "",
+                choice.Save | choice.Discard | choice.Cancel,
+                self.editor,
+            )
             box.setTextFormat(Qt.TextFormat.PlainText)
             box.setText(f"Save the changes to {self.document.diagram.title}?")
             answer = box.exec()
@@ -123,9 +131,14 @@ class Filing(QObject):
         stamp, self._stamp = self._stamp, self._read_stamp()
         if stamp is not None and self._stamp is None:
             self.document.history.resetClean()
-            self.editor.notice.ask("The file has been moved or deleted. Saving writes it again.", {"OK": None})
+            self.editor.notice.ask(
+                "The file has been moved or deleted. Saving writes it again.", {"OK": None}
+            )
         elif stamp != self._stamp:
-            answers = {"Reload": lambda: self.attempt(self.reload), "Keep mine": self.document.history.resetClean}
+            answers = {
+                "Reload": lambda: self.attempt(self.reload),
+                "Keep mine": self.document.history.resetClean,
+            }
             self.editor.notice.ask("Another program has changed this file.", dict(answers))
 
     def reload(self) -> None:
@@ -146,12 +159,20 @@ class Filing(QObject):
 
     def export_diagram(self) -> None:
         """Draw the level on the canvas to a file."""
-        self._export("Export the diagram", ENDINGS, lambda path: save_diagram(self.document.diagram, path, self.editor.canvas.path))
+        self._export(
+            "Export the diagram",
+            ENDINGS,
+            lambda path: save_diagram(self.document.diagram, path, self.editor.canvas.path),
+        )
 
     def export_plots(self) -> None:
         """Draw the open plots to a file."""
         views = self.editor.views
-        requests = [panel.request for key, panel in views.panels.items() if views.docks[key].toggleViewAction().isChecked()]
+        requests = [
+            panel.request
+            for key, panel in views.panels.items()
+            if views.docks[key].toggleViewAction().isChecked()
+        ]
         if frame := self._recorded():
             self._export("Export the plots", ENDINGS, lambda path: save_plots(requests, frame, path))
 
@@ -159,7 +180,9 @@ class Filing(QObject):
         """Write what a headless run would record."""
         if frame := self._recorded():
             plan = self.document.analysis.plan
-            names = [name for name in (plan.recorded if plan else frame.result) if name in frame.result.signals]
+            names = [
+                name for name in (plan.recorded if plan else frame.result) if name in frame.result.signals
+            ]
             self._export("Export the data", tuple(writers.WRITERS), frame.result.only(names).save)
 
     def export_animation(self) -> None:
@@ -168,7 +191,11 @@ class Filing(QObject):
         stage, frame = body.stage, self._recorded()
         if frame and not (stage and stage.blocks):
             self.editor.notice.ask("No block of this diagram draws anything in 3-D.", {"OK": None})
-        elif frame and stage and (path := ask_for_file(self.editor, "Export an animation", self._suggestion(), (".gif",))):
+        elif (
+            frame
+            and stage
+            and (path := ask_for_file(self.editor, "Export an animation", self._suggestion(), (".gif",)))
+        ):
             dialog = QProgressDialog("Drawing the animation", "Cancel", 0, 100, self.editor)
             job = Job(lambda progress: save_animation(stage, frame.result, path, body.camera, progress), self)
             job.progressed.connect(lambda done, total: dialog.setValue(int(99 * done / total)))

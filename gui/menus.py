@@ -19,7 +19,14 @@ from .theme import theme
 if TYPE_CHECKING:
     from .editor import Editor
 
-_ALIGNMENTS = {"Left": (0, 0.0), "Centre": (0, 0.5), "Right": (0, 1.0), "Top": (1, 0.0), "Middle": (1, 0.5), "Bottom": (1, 1.0)}
+_ALIGNMENTS = {
+    "Left": (0, 0.0),
+    "Centre": (0, 0.5),
+    "Right": (0, 1.0),
+    "Top": (1, 0.0),
+    "Middle": (1, 0.5),
+    "Bottom": (1, 1.0),
+}
 _HOW_TO = """Insert a block: type its name on the canvas, or drag it from the palette.
 Connect: drag from a port to a port, or onto a block to choose among all its ports.
 Branch: drag from the same output again, or Ctrl-drag from a wire.
@@ -39,13 +46,27 @@ class Menus:
         self._icons: dict[str, str] = {}
         self._menu = QMenu()
         self.menus: dict[str, QMenu] = {}
-        for title, fill in (("&File", self._file), ("&Edit", self._edit), ("&Diagram", self._diagram), ("&Run", self._run), ("&View", self._view), ("&Help", self._help)):
+        for title, fill in (
+            ("&File", self._file),
+            ("&Edit", self._edit),
+            ("&Diagram", self._diagram),
+            ("&Run", self._run),
+            ("&View", self._view),
+            ("&Help", self._help),
+        ):
             self._menu = self.menus[title[1:]] = editor.menuBar().addMenu(title)
             fill()
         self._tool_bar()
         self.refresh()
 
-    def add(self, text: str, action: Callable[[], object], keys: str = "", picture: str = "", menu: QMenu | None = None) -> QAction:
+    def add(
+        self,
+        text: str,
+        action: Callable[[], object],
+        keys: str = "",
+        picture: str = "",
+        menu: QMenu | None = None,
+    ) -> QAction:
         """Add an entry. `keys` holds shortcuts with a space between them."""
         entry = (menu or self._menu).addAction(text)
         entry.triggered.connect(lambda: action())
@@ -82,7 +103,9 @@ class Menus:
         canvas, history = self.editor.canvas, self.editor.document.history
         commands = canvas.commands
         history.canUndoChanged.connect(self.add("Undo", history.undo, "Ctrl+Z", "undo").setEnabled)
-        history.canRedoChanged.connect(self.add("Redo", history.redo, "Ctrl+Shift+Z Ctrl+Y", "redo").setEnabled)
+        history.canRedoChanged.connect(
+            self.add("Redo", history.redo, "Ctrl+Shift+Z Ctrl+Y", "redo").setEnabled
+        )
         self.actions["Undo"].setEnabled(history.canUndo())
         self.actions["Redo"].setEnabled(False)
         self._menu.addSeparator()
@@ -91,7 +114,9 @@ class Menus:
         self.add("Paste", commands.paste, "Ctrl+V")
         self.add("Duplicate", commands.duplicate, "Ctrl+D")
         self.add("Delete", commands.delete, "Del Backspace")
-        self.add("Select all", lambda: canvas.diagram_scene.select(list(canvas.diagram_scene.blocks)), "Ctrl+A")
+        self.add(
+            "Select all", lambda: canvas.diagram_scene.select(list(canvas.diagram_scene.blocks)), "Ctrl+A"
+        )
         self.add("Rename or edit", canvas.edit_in_place, "F2")
 
     def _diagram(self) -> None:
@@ -119,10 +144,16 @@ class Menus:
 
     def _run(self) -> None:
         session = self.editor.session
-        self.add("Run", lambda: session.pause() if session.is_playing else self.editor.run(), "F5 Ctrl+R", "run")
+        self.add(
+            "Run", lambda: session.pause() if session.is_playing else self.editor.run(), "F5 Ctrl+R", "run"
+        )
         self.add("Step", session.step, "F10", "step")
         self.add("Stop", session.stop, "Shift+F5", "stop")
-        endless = self.add("Keep running past the end", lambda: session.set_pace(session.speed, not session.endless), picture="loop")
+        endless = self.add(
+            "Keep running past the end",
+            lambda: session.set_pace(session.speed, not session.endless),
+            picture="loop",
+        )
         endless.setCheckable(True)
         self._menu.addSeparator()
         self.add("Clear earlier runs", session.clear_ghosts)
@@ -143,14 +174,20 @@ class Menus:
         menu.addActions([dock.toggleViewAction() for dock in self.editor.docks()])
 
     def _help(self) -> None:
-        self.add("Mouse and keys", lambda: QMessageBox.information(self.editor, "Mouse and keys", _HOW_TO), "F1")
+        self.add(
+            "Mouse and keys", lambda: QMessageBox.information(self.editor, "Mouse and keys", _HOW_TO), "F1"
+        )
         self.add("About", lambda: QMessageBox.about(self.editor, "Motorloop", f"Motorloop {__version__}"))
 
     def _tool_bar(self) -> None:
         bar = self.editor.addToolBar("Tools")
         bar.setMovable(False)
         bar.setIconSize(QSize(22, 22))
-        for group in (("Gallery", "New", "Open", "Save"), ("Undo", "Redo", "Fit"), ("Run", "Step", "Stop", "Keep running past the end")):
+        for group in (
+            ("Gallery", "New", "Open", "Save"),
+            ("Undo", "Redo", "Fit"),
+            ("Run", "Step", "Stop", "Keep running past the end"),
+        ):
             bar.addActions([self.actions[name] for name in group])
             bar.addSeparator()
         self.transport = Transport(self.editor.session)
@@ -179,7 +216,9 @@ class Menus:
         if scene.selected_blocks():
             names = "Rename or edit|Flip|Show or hide unused ports||Cut|Copy|Duplicate|Delete||Group|Ungroup|Save to my library|Add a region"
         elif scene.selected_wires():
-            names = "Rename or edit|Afferent|Efferent|No pathway||Cut or restore wire|Record|Route afresh|Delete"
+            names = (
+                "Rename or edit|Afferent|Efferent|No pathway||Cut or restore wire|Record|Route afresh|Delete"
+            )
         else:
             names = "Paste|Delete|Add a note|Add a region||Lay out afresh|Fit"
         menu = QMenu(self.editor)

@@ -76,7 +76,9 @@ def verify(
     verdicts = {}
     for variant in variants(diagram, parameters or {}, {k: v for k, v in run.items() if v is not None}):
         try:
-            result = simulate(diagram, variant.parameters, watch=variant.watch, progress=progress, **variant.run)
+            result = simulate(
+                diagram, variant.parameters, watch=variant.watch, progress=progress, **variant.run
+            )
         except SimulationError as error:
             verdicts |= {k: Verdict(e, math.nan, False, str(error)) for k, e in variant.expectations.items()}
             continue

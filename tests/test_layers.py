@@ -5,7 +5,6 @@ import subprocess
 import sys
 
 import pytest
-
 from support import ROOT
 
 LAYERS = ["graph", "blocks", "library", "studies", "gui", "cli"]
@@ -36,5 +35,7 @@ def test_a_run_that_draws_nothing_imports_nothing_heavy(tmp_path):
         "import sys; from motorloop.cli.main import main; main(['run', 'delayed_feedback', '-o', 'x.csv']);"
         "print(*{'PySide6', 'networkx', 'sklearn', 'scipy.optimize', 'scipy.spatial'} & set(sys.modules))"
     )
-    done = subprocess.run([sys.executable, "-c", code], cwd=tmp_path, capture_output=True, text=True, check=True)
+    done = subprocess.run(
+        [sys.executable, "-c", code], cwd=tmp_path, capture_output=True, text=True, check=True
+    )
     assert done.stdout.strip() == ""

@@ -6,7 +6,21 @@ import math
 
 import numpy as np
 
-from ...graph.contract import SAME, Block, Data, Input, Output, Parameter, Signal, State, Vector, Work, derivative, initial, output
+from ...graph.contract import (
+    SAME,
+    Block,
+    Data,
+    Input,
+    Output,
+    Parameter,
+    Signal,
+    State,
+    Vector,
+    Work,
+    derivative,
+    initial,
+    output,
+)
 from ...graph.language.units import times
 from ..signals.nonlinear import check_range
 

@@ -75,7 +75,14 @@ class Linear(Block, abstract=True):
 
     @derivative(x)
     def rate(
-        implicit_step: float, A: Matrix, B: Matrix, copies: int, x: Vector, u: Vector, scratch: Matrix, out: Vector
+        implicit_step: float,
+        A: Matrix,
+        B: Matrix,
+        copies: int,
+        x: Vector,
+        u: Vector,
+        scratch: Matrix,
+        out: Vector,
     ) -> None:
         out[:] = 0.0
         _add_products(A, x, out, copies)

@@ -187,13 +187,17 @@ class Mechanism(Block, abstract=True):
             moment_arms[m, axis] += power * term
 
     @output(muscle_velocities, checked=False)
-    def stretch(arms: IndexMatrix, moment_arms: Matrix, velocities: Vector, muscle_velocities: Vector) -> None:
+    def stretch(
+        arms: IndexMatrix, moment_arms: Matrix, velocities: Vector, muscle_velocities: Vector
+    ) -> None:
         muscle_velocities[:] = 0.0
         for k in range(arms.shape[0]):
             muscle_velocities[arms[k, 0]] += moment_arms[arms[k, 0], arms[k, 1]] * velocities[arms[k, 1]]
 
     @output(point_positions, checked=False)
-    def locate_points(point_links: Indices, point_frames: Matrix, frames: Matrix, point_positions: Matrix) -> None:
+    def locate_points(
+        point_links: Indices, point_frames: Matrix, frames: Matrix, point_positions: Matrix
+    ) -> None:
         for k in range(point_links.size):
             store(point_positions, k, 0, locate(frames, point_links[k], triple(point_frames, k, 9)))
 
@@ -210,7 +214,9 @@ class Mechanism(Block, abstract=True):
             store(point_angular_velocities, k, 0, triple(twists, point_links[k], 0))
 
     @output(point_rotations, checked=False)
-    def orient_points(point_links: Indices, point_frames: Matrix, frames: Matrix, point_rotations: Matrix) -> None:
+    def orient_points(
+        point_links: Indices, point_frames: Matrix, frames: Matrix, point_rotations: Matrix
+    ) -> None:
         for k in range(point_links.size):
             for j in range(3):
                 own = (point_frames[k, j], point_frames[k, 3 + j], point_frames[k, 6 + j])
@@ -220,7 +226,11 @@ class Mechanism(Block, abstract=True):
 
     @output(point_jacobians, checked=False)
     def differentiate_points(
-        tree: IndexMatrix, point_links: Indices, screws: Matrix, point_positions: Matrix, point_jacobians: Matrix
+        tree: IndexMatrix,
+        point_links: Indices,
+        screws: Matrix,
+        point_positions: Matrix,
+        point_jacobians: Matrix,
     ) -> None:
         joints = tree.shape[0]
         for k in range(point_links.size):

@@ -58,7 +58,11 @@ def _passive(passive: Matrix, i: int, angle: float, rate: float) -> tuple[float,
     excess = angle - min(max(angle, passive[i, LOWER]), passive[i, UPPER])
     resistance = -passive[i, LIMIT_STIFFNESS] * excess - passive[i, LIMIT_DAMPING] * rate
     if resistance * excess < 0.0:
-        return torque + resistance, stiffness + passive[i, LIMIT_STIFFNESS], damping + passive[i, LIMIT_DAMPING]
+        return (
+            torque + resistance,
+            stiffness + passive[i, LIMIT_STIFFNESS],
+            damping + passive[i, LIMIT_DAMPING],
+        )
     return torque, stiffness, damping
 
 
@@ -113,7 +117,11 @@ def _dynamics(
         for diagonal in range(0, 9, 4):
             touch += contact_stiffness[k, diagonal] + contact_damping[k, diagonal]
         if h and touch:
-            x, y, z = triple(contact_stiffness, k, 0), triple(contact_stiffness, k, 3), triple(contact_stiffness, k, 6)
+            x, y, z = (
+                triple(contact_stiffness, k, 0),
+                triple(contact_stiffness, k, 3),
+                triple(contact_stiffness, k, 6),
+            )
             speed = velocity_at(twists, link, point)
             force = plus(force, -h, (dot(x, speed), dot(y, speed), dot(z, speed)))
             x = plus((0.0, 0.0, 0.0), h, plus(triple(contact_damping, k, 0), h, x))
@@ -211,7 +219,9 @@ class RigidBodyPlant(Mechanism):
     def draw(self, values: Mapping[str, Vector]) -> Iterable[Shape]:
         yield from draw_body(self.model, self.muscle_names, values["frames"], pushable=True)
         forces = values["forces"].reshape(-1, 3)
-        yield from draw_forces(self.model, values["frames"], self.force_links, self.force_frames, forces, values["push"])
+        yield from draw_forces(
+            self.model, values["frames"], self.force_links, self.force_frames, forces, values["push"]
+        )
 
     @output(muscle_torques, checked=False)
     def pull(arms: IndexMatrix, moment_arms: Matrix, muscle_forces: Vector, muscle_torques: Vector) -> None:

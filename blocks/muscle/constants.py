@@ -68,7 +68,9 @@ class HillConstants(MuscleNames, abstract=True):
     linear_strain = _constant("1", "U_l: the further strain that adds the toe force again.")
     toe_force = _constant("1", "ΔF: the tendon's force at the end of the toe, relative to F.")
     tendon_damping = _constant("1", "D: the damping of the tendon.")
-    resting_damping = _constant("1", "R: the share of it that remains without force.", positive=True, maximum=1)
+    resting_damping = _constant(
+        "1", "R: the share of it that remains without force.", positive=True, maximum=1
+    )
     activation_time = _constant("s", "The time constant of activation: 1/11.3 s (Hatze), 25 ms (Zajac).")
     min_activity = _constant("1", "a0: the activity without stimulation.", positive=True, maximum=0.5)
     calcium_gain = _constant("1", "ϖ: Hatze's sensitivity to calcium at lo.")

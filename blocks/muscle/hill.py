@@ -115,7 +115,14 @@ def hyperbola(
 
 @_inline
 def contract(
-    c: Matrix, m: int, fibre: float, activity: float, isometric: float, passive: float, tendon: float, speed: float
+    c: Matrix,
+    m: int,
+    fibre: float,
+    activity: float,
+    isometric: float,
+    passive: float,
+    tendon: float,
+    speed: float,
 ) -> tuple[float, float, float]:
     """The fibre velocity at which fibre and tendon forces balance, when the unit lengthens at `speed`.
 

@@ -24,7 +24,12 @@ class InverseMuscle(HillConstants):
 
     @output(fibre_length, stimulation, checked=False)
     def invert(
-        constants: Matrix, is_hatze: bool, length: Vector, force: Vector, fibre_length: Vector, stimulation: Vector
+        constants: Matrix,
+        is_hatze: bool,
+        length: Vector,
+        force: Vector,
+        fibre_length: Vector,
+        stimulation: Vector,
     ) -> None:
         c = constants
         for m in range(length.size):

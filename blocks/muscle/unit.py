@@ -4,7 +4,19 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
 
-from ...graph.contract import Flag, Input, Matrix, Output, Signal, State, Vector, Work, derivative, initial, output
+from ...graph.contract import (
+    Flag,
+    Input,
+    Matrix,
+    Output,
+    Signal,
+    State,
+    Vector,
+    Work,
+    derivative,
+    initial,
+    output,
+)
 from ...graph.views import Shape
 from . import constants as k
 from . import hill
@@ -144,7 +156,10 @@ class MuscleTendonUnit(HillConstants):
     ) -> None:
         c = constants
         for m in range(drive.size):
-            fibre, scale = fibre_length[m] / c[m, k.OPTIMAL_LENGTH], c[m, k.MAX_FORCE] / c[m, k.OPTIMAL_LENGTH]
+            fibre, scale = (
+                fibre_length[m] / c[m, k.OPTIMAL_LENGTH],
+                c[m, k.MAX_FORCE] / c[m, k.OPTIMAL_LENGTH],
+            )
             activity, by_drive, by_length = hill.activity_of(c, m, is_hatze, drive[m], fibre)
             isometric, slope = hill.force_length(c, m, fibre)
             own = scale * (activity * slope + by_length * isometric + hill.passive_force(c, m, fibre)[1])
@@ -155,7 +170,12 @@ class MuscleTendonUnit(HillConstants):
 
     @derivative(drive, checked=False)
     def activate(
-        implicit_step: float, constants: Matrix, is_hatze: bool, drive: Vector, stimulation: Vector, out: Vector
+        implicit_step: float,
+        constants: Matrix,
+        is_hatze: bool,
+        drive: Vector,
+        stimulation: Vector,
+        out: Vector,
     ) -> None:
         for m in range(drive.size):
             u, ratio = min(max(stimulation[m], 0.0), 1.0), constants[m, k.DEACTIVATION_RATIO]

@@ -142,7 +142,9 @@ def interpret(instructions: IndexMatrix, registers: Vector) -> None:
             c = registers[instructions[row, 7] + k * instructions[row, 8]]
             registers[target + k] = _simple(code, a, b, c) if code < FLOOR else _costly(code, a, b)
         if code >= SUM:
-            registers[target] = math.sqrt(total) if code == NORM else total / length if code == MEAN else total
+            registers[target] = (
+                math.sqrt(total) if code == NORM else total / length if code == MEAN else total
+            )
 
 
 @compiled(checked=False, inline=True)

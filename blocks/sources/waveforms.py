@@ -77,7 +77,9 @@ class Ramp(Source):
 class Sine(Source):
     """A sine wave: y = bias + amplitude sin(2π frequency t + phase)."""
 
-    symbol = "icon:" + " ".join(f"{k / 24:.2f},{0.5 + 0.5 * math.sin(k * math.pi / 12):.2f}" for k in range(25))
+    symbol = "icon:" + " ".join(
+        f"{k / 24:.2f},{0.5 + 0.5 * math.sin(k * math.pi / 12):.2f}" for k in range(25)
+    )
 
     amplitude = Parameter(1.0, SAME, size="n", help="Half the distance from trough to peak.")
     frequency = Parameter(1.0, "Hz", size="n", help="Cycles a second.")
@@ -86,9 +88,7 @@ class Sine(Source):
     y = Output(unit=SAME)
 
     @output(y)
-    def wave(
-        t: float, amplitude: Vector, frequency: Vector, phase: Vector, bias: Vector, y: Vector
-    ) -> None:
+    def wave(t: float, amplitude: Vector, frequency: Vector, phase: Vector, bias: Vector, y: Vector) -> None:
         for i in range(y.size):
             y[i] = bias[i] + amplitude[i] * math.sin(2 * math.pi * frequency[i] * t + phase[i])
 

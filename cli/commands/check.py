@@ -43,7 +43,9 @@ def _print_order(plan: Plan) -> None:
             rows.append((str(level), inner.name, rate + ", in an algebraic loop" * bool(call.inner)))
     rows += [("rates", call.name, "every stage") for _, call in orders["rates"]]
     for _, call in orders["updates"]:
-        rows.append(("update", call.name, f"every {call.clock[0] * 1e3:g} ms" if call.clock else "every step"))
+        rows.append(
+            ("update", call.name, f"every {call.clock[0] * 1e3:g} ms" if call.clock else "every step")
+        )
     print()
     print_table(rows)
 

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from ..contract.block import Block
-from ..contract.fields import ANY, Data, Input, Inputs, Memory, Output, Outputs, State, Typed
+from ..contract.fields import ANY, Data, Input, Inputs, Memory, Output, Outputs, State, Typed, Work
 from ..contract.kernels import TIMES, Kernel
 from ..contract.parameters import Choice, Parameter
 from ..contract.signal import Signal
@@ -127,6 +127,8 @@ class Dataflow:
                 start = getattr(declared, "initial", 0.0)
                 value = getattr(block, start) if isinstance(start, str) else start
                 role = _ROLES.get(type(declared), "signal")
+                if isinstance(declared, Work) and not any(declared in k.targets for k in block.kernels):
+                    role = "scratch"
                 self._ports[end] = self.new_slot(str(end), signal, role, value)
 
     def slot(self, end: End) -> Slot:
@@ -134,7 +136,9 @@ class Dataflow:
         chain = []
         while end not in self._ports:
             if end in self._open:
-                raise InputError("this wire leads round to itself, with no block on the way", self.flat.places[end.block])
+                raise InputError(
+                    "this wire leads round to itself, with no block on the way", self.flat.places[end.block]
+                )
             self._open.add(end)
             chain.append(end)
             block = self.flat.blocks[end.block]
@@ -230,7 +234,7 @@ class Dataflow:
             for part in slot.value if slot.role == "group" else (slot,):
                 part.writers.append(call)
                 call.writes.append(part)
-        else:
+        elif slot.role != "scratch":
             call.reads.append(slot)
             if is_target and stage != "derivative":
                 call.writes.append(slot)

@@ -126,7 +126,9 @@ class Flat:
         self.levels[path] = level
         prefix = path + "." if path else ""
         for name, table in level.data.get("blocks", {}).items():
-            place = Place(level.place.file, (*level.place.keys, "blocks", name), level.place.text, prefix + name)
+            place = Place(
+                level.place.file, (*level.place.keys, "blocks", name), level.place.text, prefix + name
+            )
             self.places[place.block] = place
             if len(self.places) > limits.BLOCKS:
                 raise _TooLarge(f"a diagram may have {limits.BLOCKS:,} blocks", place)
@@ -240,7 +242,9 @@ class Flat:
         pathway, delay = settings.pathway or "", settings.delay
         if delay is not None and pathway:
             delay = delay * getattr(self.settings, f"{pathway}_scale")
-        history = None if settings.history is None else Quantity(settings.history, settings.unit_of("history"))
+        history = (
+            None if settings.history is None else Quantity(settings.history, settings.unit_of("history"))
+        )
         if source is None or target is None:
             return
         if isinstance(self.blocks[target.block], boundary.Input) and (
@@ -257,5 +261,3 @@ class Flat:
 
 class _TooLarge(InputError):
     """A limit was passed, so the rest is not read."""
-
-

@@ -33,9 +33,7 @@ class Field:
 class Typed(Field):
     """A field that has a Signal. On a block it reads as that Signal, and `setup` may replace it."""
 
-    def __init__(
-        self, size: Size = "n", unit: str | None = None, help: str = "", kind: str = ""
-    ) -> None:
+    def __init__(self, size: Size = "n", unit: str | None = None, help: str = "", kind: str = "") -> None:
         super().__init__(size, unit, help)
         self.kind = kind
 

@@ -77,9 +77,7 @@ class Kernel:
 
 
 def _marker(stage: str) -> Callable[..., Callable[[Callable[..., Any]], Any]]:
-    def mark(
-        *targets: Any, when: When = None, checked: bool = True
-    ) -> Callable[[Callable[..., Any]], Any]:
+    def mark(*targets: Any, when: When = None, checked: bool = True) -> Callable[[Callable[..., Any]], Any]:
         return lambda function: Kernel(function, stage, targets, when, checked)
 
     return mark

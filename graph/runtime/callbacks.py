@@ -23,9 +23,7 @@ class Argument(NamedTuple):
     sources: Sequence[int] | None = None
 
 
-def python_entry(
-    function: Callable[..., Any], arguments: Sequence[Argument], size: Callable[[], int]
-) -> Any:
+def python_entry(function: Callable[..., Any], arguments: Sequence[Argument], size: Callable[[], int]) -> Any:
     """A C function that calls `function` on the memory it is given, of `size()` cells."""
     bound: dict[int, tuple[Any, Any, list[Any]]] = {}
 

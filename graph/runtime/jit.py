@@ -194,7 +194,8 @@ def _fingerprint(item: Any, digest: Any, functions: list[Any], names: tuple[str,
         if item in functions or not (is_ours or "site-packages" not in item.__code__.co_filename):
             return
         functions.append(item)
-        digest.update(repr((getattr(item, "compile_options", None), item.__defaults__)).encode())
+        options = getattr(item, "compile_options", None)
+        digest.update(repr((item.__module__, item.__qualname__, options, item.__defaults__)).encode())
         used = _add_code(item.__code__, digest)
         for cell in item.__closure__ or ():
             _fingerprint(cell.cell_contents, digest, functions)

@@ -22,7 +22,12 @@ def solve_loop(memory: Pointer, row: int, count: int) -> int:
     ints = as_ints(memory)
     n = ints[row + 2]
     guess = shift(memory, ints[row + 1])
-    residual, trial, move, matrix = shift(guess, n), shift(guess, 2 * n), shift(guess, 3 * n), shift(guess, 4 * n)
+    residual, trial, move, matrix = (
+        shift(guess, n),
+        shift(guess, 2 * n),
+        shift(guess, 3 * n),
+        shift(guess, 4 * n),
+    )
     for i in range(n):
         guess[i] = memory[ints[row + 3 + i]]
     error = _residual(memory, row, guess, residual)

@@ -35,7 +35,10 @@ class AnnotationItem(QGraphicsItem):
         self.prepareGeometryChange()
         width = max(width, 60)
         if self.part == "notes":
-            height = QFontMetricsF(font(12)).boundingRect(QRectF(0, 0, width - 16, 0), _WRAP, self.text).height() + 14
+            height = (
+                QFontMetricsF(font(12)).boundingRect(QRectF(0, 0, width - 16, 0), _WRAP, self.text).height()
+                + 14
+            )
         self.box = QRectF(0, 0, width, max(height, 28))
 
     @property

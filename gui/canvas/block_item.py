@@ -156,12 +156,16 @@ class BlockItem(QGraphicsItem):
         if caption.startswith("icon:"):
             box = QRectF(0, 0, 34, min(22.0, room.height() - 8))
             box.moveCenter(room.center())
-            painter.strokePath(sketch(caption[5:], box), round_pen(edge.darker(70 if theme().is_dark else 130), 1.6))
+            painter.strokePath(
+                sketch(caption[5:], box), round_pen(edge.darker(70 if theme().is_dark else 130), 1.6)
+            )
             return
         painter.setPen(QColor(theme().ink))
         painter.setFont(font(CAPTION_SIZE + 6 * (caption == "∫")))
         if "\n―\n" in caption:
-            painter.drawLine(QPointF(room.left() + 8, room.center().y()), QPointF(room.right() - 8, room.center().y()))
+            painter.drawLine(
+                QPointF(room.left() + 8, room.center().y()), QPointF(room.right() - 8, room.center().y())
+            )
             top, bottom = caption.split("\n―\n")
             for text, shift in ((top, -11), (bottom, 11)):
                 painter.drawText(room.translated(0, shift), _CENTRE, text)

@@ -42,7 +42,9 @@ class Commands:
                     yield self._pinned(draft)
             else:
                 yield self._scratch()
-                raise InputError("This subsystem is defined elsewhere. Choose Make editable to change it here.")
+                raise InputError(
+                    "This subsystem is defined elsewhere. Choose Make editable to change it here."
+                )
         except InputError as error:
             canvas.say(error.message)
             canvas.redraw()
@@ -169,7 +171,9 @@ class Commands:
             record = draft.top.setdefault("record", {})
             for index in self.scene.selected_wires():
                 block, port = self.scene.wires[index].link.source
-                record[unused_name(port if len(port) > 2 else block, record)] = joined(self.canvas.path, block, port)
+                record[unused_name(port if len(port) > 2 else block, record)] = joined(
+                    self.canvas.path, block, port
+                )
 
     def copy(self) -> None:
         """Put the selected blocks on the clipboard, as the text of a diagram."""
@@ -226,7 +230,9 @@ class Commands:
             path = joined(self.canvas.path, name)
             if not self.canvas.document.is_editable(path):
                 self.canvas.document.copy_inline(draft, name)
-            names = grouping.ungroup(draft, name, Sheet(contents, path, self.canvas.document.analysis).places())
+            names = grouping.ungroup(
+                draft, name, Sheet(contents, path, self.canvas.document.analysis).places()
+            )
         self.scene.select(names)
 
     def save_to_library(self, title: str) -> None:
@@ -235,5 +241,3 @@ class Commands:
         used = grouping.fragment(self._scratch(), [name])["parameters"]
         kept = {key: contents[key] for key in schema.SUBSYSTEM_KEYS if key in contents}
         storage.save_to_library(title, kept | {"parameters": used | contents.get("parameters", {})})
-
-

@@ -54,7 +54,11 @@ class Move(Gesture):
             if item.isSelected() or any(box.contains(item.mapRectToScene(item.body)) for box in regions)
         }
         ends = ((item, {item.link.source[0], item.link.target[0]}) for item in self.scene.wires)
-        self.wires = [(item, item.link, names <= self.figures.keys()) for item, names in ends if names & self.figures.keys()]
+        self.wires = [
+            (item, item.link, names <= self.figures.keys())
+            for item, names in ends
+            if names & self.figures.keys()
+        ]
 
     def move(self, point: QPointF) -> None:
         dx, dy = self._shift(point)
@@ -67,7 +71,10 @@ class Move(Gesture):
             start = blocks[link.source[0]].figure.anchor(link.source[1], False)
             end = blocks[link.target[0]].figure.anchor(link.target[1], True)
             if is_inside or not (dx or dy):
-                points, at = [(x + dx, y + dy) for x, y in link.points], (link.label_at[0] + dx, link.label_at[1] + dy)
+                points, at = (
+                    [(x + dx, y + dy) for x, y in link.points],
+                    (link.label_at[0] + dx, link.label_at[1] + dy),
+                )
             else:
                 points = through(start[:2], link.bends, end[:2]) if link.bends else elbow(start, end)
                 a, b = points[len(points) // 2 - 1 : len(points) // 2 + 1]
@@ -93,7 +100,10 @@ class Resize(Gesture):
     def finish(self, point: QPointF) -> None:
         item = self.item
         with self.canvas.commands.edit("Resize") as draft:
-            draft.layout(item.part)[item.index]["size"] = [snapped(item.box.width()), snapped(item.box.height())]
+            draft.layout(item.part)[item.index]["size"] = [
+                snapped(item.box.width()),
+                snapped(item.box.height()),
+            ]
 
 
 class Bend(Gesture):
@@ -109,7 +119,10 @@ class Bend(Gesture):
             return port[0] + 2 * GRID * (1 if next_point[0] > port[0] else -1)
 
         if len(points) < 4:
-            self.bends, self.index = [stub(points[0], points[-1]), points[0][1], stub(points[-1], points[0])], 1
+            self.bends, self.index = (
+                [stub(points[0], points[-1]), points[0][1], stub(points[-1], points[0])],
+                1,
+            )
         elif segment == 0:
             self.bends, self.index = [stub(points[0], points[1]), points[0][1], *self.bends], 1
         elif segment == len(points) - 2:
@@ -134,7 +147,9 @@ class Bend(Gesture):
 class Connect(Gesture):
     """Draw a wire from a port, or take the end of one (`moved`) to another input."""
 
-    def __init__(self, canvas: Canvas, origin: QPointF, item: BlockItem, port: Port, moved: WireItem | None = None) -> None:
+    def __init__(
+        self, canvas: Canvas, origin: QPointF, item: BlockItem, port: Port, moved: WireItem | None = None
+    ) -> None:
         super().__init__(canvas, origin)
         self.item, self.port, self.moved = item, port, moved
         self.preview = QGraphicsPathItem()
@@ -167,7 +182,11 @@ class Connect(Gesture):
     def move(self, point: QPointF) -> None:
         hit, refusal = self._verdict(point)
         start = self.item.figure.anchor(self.port.name, self.port.is_input)
-        end = hit[0].figure.anchor(hit[1].name, hit[1].is_input) if hit else (int(point.x()), int(point.y()), -start[2])
+        end = (
+            hit[0].figure.anchor(hit[1].name, hit[1].is_input)
+            if hit
+            else (int(point.x()), int(point.y()), -start[2])
+        )
         self.preview.setPath(rounded_path(elbow(start, end)))
         self.preview.setPen(round_pen(theme().error if refusal else theme().accent, 1.8))
         self.canvas.say(refusal, point)
@@ -195,14 +214,19 @@ class Connect(Gesture):
     def _offer_ports(self, other: BlockItem, point: QPointF) -> None:
         """A wire that is dropped on a block's body may go to any of its ports, hidden ones too."""
         taken = {item.link.target for item in self.scene.wires}
-        names = [n for n, is_input in (*other.figure.ports, *other.figure.hidden) if is_input != self.port.is_input]
+        names = [
+            n for n, is_input in (*other.figure.ports, *other.figure.hidden) if is_input != self.port.is_input
+        ]
         free = [name for name in names if self.port.is_input or (other.figure.name, name) not in taken]
         fitting = [name for name in free if not self._refusal(other, name)]
         shown = [name for name in fitting if (name, not self.port.is_input) in other.figure.ports]
         if len(fitting) == 1 or (len(shown) == 1 and len(names) <= 3):
             self._join(other, (shown or fitting)[0])
         elif not fitting:
-            self.canvas.say(self._refusal(other, free[0]) if free else f"{other.figure.name} has no free port for it", point)
+            self.canvas.say(
+                self._refusal(other, free[0]) if free else f"{other.figure.name} has no free port for it",
+                point,
+            )
         else:
             menu = QMenu(self.canvas)
             menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
@@ -212,7 +236,9 @@ class Connect(Gesture):
 
     def _join(self, other: BlockItem, port: str) -> None:
         source, target = self._ends(other, port)
-        replaced = [item.link for item in self.scene.wires if item.link.target == target and item is not self.moved]
+        replaced = [
+            item.link for item in self.scene.wires if item.link.target == target and item is not self.moved
+        ]
         with self.canvas.commands.edit("Connect") as draft:
             if self.moved:
                 draft.forget_bends(self.moved.link.key)

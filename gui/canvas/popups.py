@@ -21,7 +21,10 @@ class InlineEditor(QLineEdit):
         self._accept: Callable[[str], None] | None = accept
         self.resize(min(max(150, self.fontMetrics().horizontalAdvance(text) + 40), parent.width()), 28)
         corner = centre - self.rect().center()
-        x, y = (max(0, min(v, room)) for v, room in ((corner.x(), parent.width() - self.width()), (corner.y(), parent.height() - 28)))
+        x, y = (
+            max(0, min(v, room))
+            for v, room in ((corner.x(), parent.width() - self.width()), (corner.y(), parent.height() - 28))
+        )
         self.move(x, y)
         self.show()
         self.setFocus()
@@ -66,7 +69,9 @@ class QuickInsert(InlineEditor):
         self.choices.setStyleSheet("QListWidget { border: 1px solid palette(highlight); }")
         self.choices.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         below = self.y() + self.height()
-        self.choices.setGeometry(self.x(), below if below + 170 <= parent.height() else self.y() - 170, 220, 170)
+        self.choices.setGeometry(
+            self.x(), below if below + 170 <= parent.height() else self.y() - 170, 220, 170
+        )
         self.choices.itemClicked.connect(lambda _: self.finish(True))
         self.choices.show()
         self.textChanged.connect(self._filter)
@@ -76,7 +81,9 @@ class QuickInsert(InlineEditor):
         self._shown = matching(self._offers, text)[:40]
         self.choices.clear()
         for offer in self._shown:
-            QListWidgetItem(swatch(offer.family), offer.title, self.choices).setToolTip(plain_tip(offer.summary))
+            QListWidgetItem(swatch(offer.family), offer.title, self.choices).setToolTip(
+                plain_tip(offer.summary)
+            )
         self.choices.setCurrentRow(0)
 
     def _insert_current(self) -> None:

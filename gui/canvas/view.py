@@ -5,7 +5,16 @@ from __future__ import annotations
 from typing import Any
 
 from PySide6.QtCore import QPoint, QPointF, QRectF, Qt, QTimer, Signal
-from PySide6.QtGui import QColor, QContextMenuEvent, QKeyEvent, QMouseEvent, QPainter, QPen, QTransform, QWheelEvent
+from PySide6.QtGui import (
+    QColor,
+    QContextMenuEvent,
+    QKeyEvent,
+    QMouseEvent,
+    QPainter,
+    QPen,
+    QTransform,
+    QWheelEvent,
+)
 from PySide6.QtWidgets import QApplication, QGraphicsItem, QGraphicsView, QLabel
 
 from ...graph.schema import value_of
@@ -26,7 +35,12 @@ from .scene import DiagramScene
 from .wire_item import LabelItem, WireItem
 
 OFFER_TYPE = "application/x-motorloop-block"
-_ARROWS = {Qt.Key.Key_Left: (-1, 0), Qt.Key.Key_Right: (1, 0), Qt.Key.Key_Up: (0, -1), Qt.Key.Key_Down: (0, 1)}
+_ARROWS = {
+    Qt.Key.Key_Left: (-1, 0),
+    Qt.Key.Key_Right: (1, 0),
+    Qt.Key.Key_Up: (0, -1),
+    Qt.Key.Key_Down: (0, 1),
+}
 _LEFT, _MIDDLE = Qt.MouseButton.LeftButton, Qt.MouseButton.MiddleButton
 _EXTENDING = Qt.KeyboardModifier.ShiftModifier | Qt.KeyboardModifier.ControlModifier
 
@@ -126,11 +140,19 @@ class Canvas(QGraphicsView):
         label.setText(text)
         label.setVisible(bool(text))
         if text:
-            label.setStyleSheet(f"background: {theme().error}; color: white; border-radius: 5px; padding: 6px;")
+            label.setStyleSheet(
+                f"background: {theme().error}; color: white; border-radius: 5px; padding: 6px;"
+            )
             label.setFixedWidth(min(380, label.fontMetrics().horizontalAdvance(text) + 30))
             label.adjustSize()
-            at = QPoint((self.width() - label.width()) // 2, 8) if point is None else self.mapFromScene(point) + QPoint(14, 18)
-            label.move(max(0, min(at.x(), self.width() - label.width())), min(at.y(), self.height() - label.height()))
+            at = (
+                QPoint((self.width() - label.width()) // 2, 8)
+                if point is None
+                else self.mapFromScene(point) + QPoint(14, 18)
+            )
+            label.move(
+                max(0, min(at.x(), self.width() - label.width())), min(at.y(), self.height() - label.height())
+            )
             self._message_timer.start()
 
     def edit_in_place(self, item: QGraphicsItem | None = None, at: QPointF | None = None) -> None:
@@ -141,7 +163,9 @@ class Canvas(QGraphicsView):
             centre = self.mapFromScene(item.mapToScene(item.name_box.center()))
             InlineEditor(self, centre, name, lambda text: self.commands.rename(name, text.strip()))
         elif isinstance(item, WireItem):
-            self._edit_delay(item, QPointF(*item.link.label_at) if item.link.label else at or item.boundingRect().center())
+            self._edit_delay(
+                item, QPointF(*item.link.label_at) if item.link.label else at or item.boundingRect().center()
+            )
         elif isinstance(item, AnnotationItem):
             part, index = item.part, item.index
 
@@ -149,14 +173,20 @@ class Canvas(QGraphicsView):
                 with self.commands.edit("Change text") as draft:
                     draft.layout(part)[index][TEXT_KEYS[part]] = text
 
-            InlineEditor(self, self.mapFromScene(item.pos() + QPointF(item.box.width() / 2, 14)), item.text, retitle)
+            InlineEditor(
+                self, self.mapFromScene(item.pos() + QPointF(item.box.width() / 2, 14)), item.text, retitle
+            )
 
     def _edit_delay(self, item: WireItem, at: QPointF) -> None:
         """The label shows a value, so editing it changes the parameter that the wire names, if any."""
         index, parameters = item.link.index, self.document.diagram.data.get("parameters", {})
         level = self.document.level(self.path)
         raw = level["wires"][index].get("delay", "")
-        is_shared = isinstance(raw, str) and raw in parameters and (not self.path or raw not in level.get("parameters", {}))
+        is_shared = (
+            isinstance(raw, str)
+            and raw in parameters
+            and (not self.path or raw not in level.get("parameters", {}))
+        )
         shown = typed_text(value_of(parameters[raw]) if is_shared else raw)
 
         def accept(text: str) -> None:
@@ -185,7 +215,9 @@ class Canvas(QGraphicsView):
         self.setFocus()
         self._keeps_fitting = False
         self.say("")
-        if event.button() == _MIDDLE or (event.button() == _LEFT and event.modifiers() & Qt.KeyboardModifier.AltModifier):
+        if event.button() == _MIDDLE or (
+            event.button() == _LEFT and event.modifiers() & Qt.KeyboardModifier.AltModifier
+        ):
             self._panning = position
             return
         hit = self.diagram_scene.port_at(self.mapToScene(position))
@@ -238,7 +270,9 @@ class Canvas(QGraphicsView):
         self.viewport().setCursor(Qt.CursorShape.CrossCursor if hit else Qt.CursorShape.ArrowCursor)
         if hit:
             figure, port = hit[0].figure, hit[1]
-            signal = self.document.analysis.signal(joined(self.path, figure.name), port.name, "input" if port.is_input else "output")
+            signal = self.document.analysis.signal(
+                joined(self.path, figure.name), port.name, "input" if port.is_input else "output"
+            )
             hit[0].setToolTip(plain_tip(f"{port.name}: {signal or 'unknown'}"))
         elif isinstance(item, BlockItem):
             item.setToolTip(plain_tip(item.figure.problem))
@@ -305,7 +339,9 @@ class Canvas(QGraphicsView):
         elif event.text().isalpha() and not event.modifiers() & Qt.KeyboardModifier.ControlModifier:
             point = self.insertion_point()
             self._keeps_fitting = False
-            QuickInsert(self, self.mapFromScene(point), event.text(), lambda offer: self.commands.insert(offer, point))
+            QuickInsert(
+                self, self.mapFromScene(point), event.text(), lambda offer: self.commands.insert(offer, point)
+            )
         else:
             super().keyPressEvent(event)
 
@@ -339,7 +375,9 @@ class Canvas(QGraphicsView):
             painter.setPen(QColor(theme().faint))
             painter.setFont(font(15))
             whole = self.mapToScene(self.viewport().rect()).boundingRect()
-            painter.drawText(whole, Qt.AlignmentFlag.AlignCenter, "Type a block's name, or drag one from the palette.")
+            painter.drawText(
+                whole, Qt.AlignmentFlag.AlignCenter, "Type a block's name, or drag one from the palette."
+            )
         pitch = 4 * GRID
         if self.transform().m11() >= 0.6:
             box = QRectF(rect)

@@ -75,7 +75,12 @@ class WireItem(QGraphicsItem):
 
         def distance(ends: tuple[Point, Point]) -> float:
             box = QRectF(QPointF(*ends[0]), QPointF(*ends[1])).normalized()
-            return max(box.left() - point.x(), point.x() - box.right(), box.top() - point.y(), point.y() - box.bottom())
+            return max(
+                box.left() - point.x(),
+                point.x() - box.right(),
+                box.top() - point.y(),
+                point.y() - box.bottom(),
+            )
 
         distances = [distance(ends) for ends in pairwise(self.link.points)]
         return distances.index(min(distances))

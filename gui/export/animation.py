@@ -68,7 +68,11 @@ def save_still(stage: Stage, result: Result, path: files.PathLike) -> None:
 
 
 def save_animation(
-    stage: Stage, result: Result, path: files.PathLike, camera: Camera | None = None, progress: Progress | None = None
+    stage: Stage,
+    result: Result,
+    path: files.PathLike,
+    camera: Camera | None = None,
+    progress: Progress | None = None,
 ) -> None:
     """Write a run as a GIF: in real time, or faster if it is long."""
     from PIL import Image
@@ -80,9 +84,20 @@ def save_animation(
     frames = []
     for row in np.searchsorted(result.time, np.linspace(0, result.time[-1], count)).tolist():
         camera.follow([shape for _, shape in stage.shapes(result, row)])
-        image = render(*SIZE, painting(stage, result, row, camera), 1.0).convertToFormat(QImage.Format.Format_RGB888)
-        frames.append(Image.frombytes("RGB", SIZE, bytes(image.constBits())).quantize(128, Image.Quantize.FASTOCTREE))
+        image = render(*SIZE, painting(stage, result, row, camera), 1.0).convertToFormat(
+            QImage.Format.Format_RGB888
+        )
+        frames.append(
+            Image.frombytes("RGB", SIZE, bytes(image.constBits())).quantize(128, Image.Quantize.FASTOCTREE)
+        )
         if progress:
             progress(len(frames), count)
     with files.replacing(path) as temporary:
-        frames[0].save(temporary, "GIF", save_all=True, append_images=frames[1:], duration=1000 // _FRAMES_A_SECOND, loop=0)
+        frames[0].save(
+            temporary,
+            "GIF",
+            save_all=True,
+            append_images=frames[1:],
+            duration=1000 // _FRAMES_A_SECOND,
+            loop=0,
+        )

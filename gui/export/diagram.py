@@ -26,7 +26,9 @@ def scene_of(diagram: Diagram, path: str = "", analysis: Analysis | None = None)
     return scene
 
 
-def save_diagram(diagram: Diagram, file: files.PathLike, path: str = "", parameters: Mapping[str, Any] | None = None) -> None:
+def save_diagram(
+    diagram: Diagram, file: files.PathLike, path: str = "", parameters: Mapping[str, Any] | None = None
+) -> None:
     """Draw a diagram, or the subsystem at `path`, to a PNG, SVG or PDF file."""
     scene = scene_of(diagram, path, Analysis(diagram, parameters))
     box = scene.extent()

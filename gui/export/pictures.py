@@ -32,7 +32,9 @@ def require_qt() -> None:
     try:
         import PySide6.QtWidgets  # noqa: F401
     except ImportError as error:
-        raise InputError(f"drawing needs Qt, which did not load: {error}. The README lists its system libraries") from None
+        raise InputError(
+            f"drawing needs Qt, which did not load: {error}. The README lists its system libraries"
+        ) from None
 
 
 def _paint(device: object, width: float, height: float, painting: Painting, scale: float = 1.0) -> None:
@@ -79,7 +81,11 @@ def save_picture(path: files.PathLike, width: float, height: float, painting: Pa
     else:
         pdf = QPdfWriter(buffer)
         pdf.setResolution(96)
-        pdf.setPageSize(QPageSize(QSizeF(width, height) * 0.75, QPageSize.Unit.Point, "", QPageSize.SizeMatchPolicy.ExactMatch))
+        pdf.setPageSize(
+            QPageSize(
+                QSizeF(width, height) * 0.75, QPageSize.Unit.Point, "", QPageSize.SizeMatchPolicy.ExactMatch
+            )
+        )
         pdf.setPageMargins(QMarginsF())
         _paint(pdf, width, height, painting)
     with files.replacing(path) as temporary:

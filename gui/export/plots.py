@@ -37,7 +37,9 @@ def save_plots(requests: Sequence[Request], frame: Frame, path: files.PathLike) 
             plot.show_frame(frame)
         app.sendPostedEvents()
         page.scene().prepareForPaint()
-    save_picture(path, _WIDTH, height, lambda painter, box: page.scene().render(painter, box, page.sceneRect()))
+    save_picture(
+        path, _WIDTH, height, lambda painter, box: page.scene().render(painter, box, page.sceneRect())
+    )
     page.close()
 
 

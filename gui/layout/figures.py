@@ -125,7 +125,9 @@ def layout_part(level: Mapping[str, Any], part: str, kind: type) -> Any:
     return found if isinstance(found, kind) else kind()
 
 
-def describe_level(level: Mapping[str, Any], path: str, analysis: Analysis) -> tuple[dict[str, Figure], list[Link]]:
+def describe_level(
+    level: Mapping[str, Any], path: str, analysis: Analysis
+) -> tuple[dict[str, Figure], list[Link]]:
     """The figures and links of a level. What a wire names but does not exist is drawn as missing."""
     tables = dict(level.get("blocks", {}))
     known = {name: analysis.ports(joined(path, name), table) for name, table in tables.items()}
@@ -180,7 +182,9 @@ def _describe_wire(link: Link, wire: Mapping[str, Any], path: str, analysis: Ana
         link.label = str(wire["delay"])[:16]
 
 
-def _shown(block: Block | None, ports: list[tuple[str, bool]], wired: list[tuple[str, bool]]) -> list[tuple[str, bool]]:
+def _shown(
+    block: Block | None, ports: list[tuple[str, bool]], wired: list[tuple[str, bool]]
+) -> list[tuple[str, bool]]:
     if block is None:
         return ports
     outputs = [name for name, is_input in ports if not is_input]
@@ -221,14 +225,21 @@ def _figure(
         caption = name
     elif not caption.startswith("icon:"):
         lines = caption.split("\n")[:4]
-        caption = "\n".join(line if len(line) <= _LONGEST_CAPTION else line[: _LONGEST_CAPTION - 1] + "…" for line in lines)
-    labels = {port: (block.port_label(port[0]) if block and port in real else port[0]).replace("_", " ") for port in shown}
+        caption = "\n".join(
+            line if len(line) <= _LONGEST_CAPTION else line[: _LONGEST_CAPTION - 1] + "…" for line in lines
+        )
+    labels = {
+        port: (block.port_label(port[0]) if block and port in real else port[0]).replace("_", " ")
+        for port in shown
+    }
     outline = kind.outline if kind and block else "box"
     sides = [[port for port in shown if port[1] == is_input] for is_input in (True, False)]
     rows = max(len(sides[0]), len(sides[1]), 1)
     if outline == "circle" and rows > 2:
         outline = "box"
-    margins = sum(max((text_width(labels[p], PORT_SIZE) + 6 for p in side if labels[p]), default=0) for side in sides)
+    margins = sum(
+        max((text_width(labels[p], PORT_SIZE) + 6 for p in side if labels[p]), default=0) for side in sides
+    )
     inner = 36 if caption.startswith("icon:") else text_width(caption, CAPTION_SIZE)
     height = PITCH * max(rows + 1, caption.count("\n") + 1)
     heading = 0
@@ -251,11 +262,11 @@ def _figure(
             ports[port] = Port(port[0], labels[port], top + PITCH * row, port[1], missing)
     family = kind.family if kind else "structure"
     hidden = [port for port in real if port not in shown]
-    figure = Figure(name, family, outline, caption, round_up(width), height + heading, ports, hidden, is_subsystem)
+    figure = Figure(
+        name, family, outline, caption, round_up(width), height + heading, ports, hidden, is_subsystem
+    )
     figure.flip, figure.shows_all, figure.heading = place.get("flip") is True, shows_all, heading
     figure.problem = "" if table else "a wire names this block, which does not exist"
     if at := numbers(place.get("at"), 2):
         figure.x, figure.y, figure.is_placed = at[0], at[1], True
     return figure
-
-

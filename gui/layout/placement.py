@@ -70,7 +70,9 @@ def _layers(figures: dict[str, Figure], links: list[Link]) -> tuple[dict[str, in
     return layer, returning
 
 
-def _rows(columns: list[list[Figure]], figures: dict[str, Figure], links: list[Link], returning: set[str]) -> None:
+def _rows(
+    columns: list[list[Figure]], figures: dict[str, Figure], links: list[Link], returning: set[str]
+) -> None:
     """Sweep back and forth, putting each block where its wires would be straightest."""
     column_of = {figure.name: index for index, column in enumerate(columns) for figure in column}
     pulls: dict[str, list[tuple[Figure, int]]] = defaultdict(list)
@@ -88,13 +90,19 @@ def _rows(columns: list[list[Figure]], figures: dict[str, Figure], links: list[L
         for column in main[::-side]:
             wanted = {}
             for figure in column:
-                distances = {o.name: side * (column_of[o.name] - column_of[figure.name]) for o, _ in pulls[figure.name]}
+                distances = {
+                    o.name: side * (column_of[o.name] - column_of[figure.name]) for o, _ in pulls[figure.name]
+                }
                 ahead = [d for d in distances.values() if d > 0]
                 nearest = min(ahead) if ahead else max(distances.values(), default=0)
-                heights = sorted(o.y + offset for o, offset in pulls[figure.name] if distances[o.name] == nearest)
+                heights = sorted(
+                    o.y + offset for o, offset in pulls[figure.name] if distances[o.name] == nearest
+                )
                 wanted[figure.name] = heights[(len(heights) - 1) // 2] if heights else figure.y
             _stack(column, wanted)
-    floor = {index: max((f.y + f.height for f in column), default=-10**6) for index, column in enumerate(main)}
+    floor = {
+        index: max((f.y + f.height for f in column), default=-(10**6)) for index, column in enumerate(main)
+    }
     spans = {name: [column_of[name]] for name in returning}
     for link in links:
         for own, other in ((link.source[0], link.target[0]), (link.target[0], link.source[0])):

@@ -78,7 +78,9 @@ class Router:
     def __init__(self, figures: dict[str, Figure], links: list[Link]) -> None:
         self.figures = figures
         self.boxes = np.array([box for f in figures.values() for box in boxes_of(f)]).reshape(-1, 4)
-        self._nets = {source: index + 1 for index, source in enumerate(dict.fromkeys(link.source for link in links))}
+        self._nets = {
+            source: index + 1 for index, source in enumerate(dict.fromkeys(link.source for link in links))
+        }
         self._links = links
         self._stubs = [(self._nets[link.source], anchor) for link in links for anchor in self.anchors(link)]
         self._segments = np.zeros((len(self._stubs) + 12 * len(links) + 16, 5), int)

@@ -17,12 +17,17 @@ _ROUTED_AFRESH = 60
 class Sheet:
     """The figures and links of a level, with all their coordinates."""
 
-    def __init__(self, level: Mapping[str, Any], path: str, analysis: Analysis, earlier: Sheet | None = None) -> None:
+    def __init__(
+        self, level: Mapping[str, Any], path: str, analysis: Analysis, earlier: Sheet | None = None
+    ) -> None:
         """The routes of an `earlier` sheet are kept where they still fit, if routing all would be slow."""
         self.figures, self.links = describe_level(level, path, analysis)
         place(self.figures, self.links)
         router = Router(self.figures, self.links)
-        self._geometry = (router.boxes.tobytes(), [(router.anchors(k), k.bends, k.pathway) for k in self.links])
+        self._geometry = (
+            router.boxes.tobytes(),
+            [(router.anchors(k), k.bends, k.pathway) for k in self.links],
+        )
         kept = set()
         is_same = earlier is not None and earlier._geometry == self._geometry
         if earlier and (is_same or len(self.links) > _ROUTED_AFRESH):

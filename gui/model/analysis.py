@@ -69,7 +69,9 @@ class Analysis:
         if owner is not None:
             return list(owner.inputs), list(owner.outputs)
         kind = registry.block_types().get(str(table.get("type")))
-        fixed = {n: f for n, f in (kind.fields if kind else {}).items() if not isinstance(f, Inputs | Outputs)}
+        fixed = {
+            n: f for n, f in (kind.fields if kind else {}).items() if not isinstance(f, Inputs | Outputs)
+        }
         outputs = [n for n, f in fixed.items() if isinstance(f, Output) or getattr(f, "output", False)]
         return [name for name, field in fixed.items() if isinstance(field, Input)], outputs
 
@@ -108,5 +110,3 @@ def _objection(block: Block, arriving: dict[str, Signal]) -> str:
     except InputError as error:
         return error.message
     return ""
-
-

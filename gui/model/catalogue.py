@@ -50,13 +50,24 @@ def _description(path: Path) -> str:
 
 def catalogue() -> list[Offer]:
     """Every block type, shipped subsystem and personal subsystem, by family."""
-    offers = [Offer(name, kind.family, kind.summary(), partial(dict, type=name)) for name, kind in registry.block_types().items()]
+    offers = [
+        Offer(name, kind.family, kind.summary(), partial(dict, type=name))
+        for name, kind in registry.block_types().items()
+    ]
     offers.append(Offer("Subsystem", "structure", "Another diagram, as one block.", _empty_subsystem))
     for name, path in resources.available("subsystem").items():
         offers.append(Offer(name, "library", _description(path), partial(dict, type="Subsystem", file=name)))
     for name, path in storage.personal_library().items():
         offers.append(Offer(name, "my library", _description(path), partial(_copy_of, path)))
-    return sorted(offers, key=lambda o: (_FIRST.index(o.family) if o.family in _FIRST else len(_FIRST), "library" in o.family, o.family, o.title))
+    return sorted(
+        offers,
+        key=lambda o: (
+            _FIRST.index(o.family) if o.family in _FIRST else len(_FIRST),
+            "library" in o.family,
+            o.family,
+            o.title,
+        ),
+    )
 
 
 def matching(offers: list[Offer], text: str) -> list[Offer]:
@@ -64,4 +75,7 @@ def matching(offers: list[Offer], text: str) -> list[Offer]:
     words = text.lower().split()
     found = [o for o in offers if all(word in f"{o.title} {o.family} {o.summary}".lower() for word in words)]
     whole = "".join(words)
-    return sorted(found, key=lambda o: (not o.title.lower().startswith(whole), whole not in o.title.lower(), len(o.title)))
+    return sorted(
+        found,
+        key=lambda o: (not o.title.lower().startswith(whole), whole not in o.title.lower(), len(o.title)),
+    )

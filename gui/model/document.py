@@ -18,7 +18,6 @@ from .edits import Draft, Table, rebase_paths
 from .grouping import inline
 
 
-
 def _substance(data: Any) -> Any:
     """A level without its layout, which changes no number."""
     blocks = {name: _substance(t) if "blocks" in t else t for name, t in data.get("blocks", {}).items()}

@@ -184,7 +184,11 @@ def rebase_paths(level: Table, old: Path, new: Path, parameters: Table | None = 
     parameters = level.get("parameters") or parameters or {}
     for table in level.get("blocks", {}).values():
         kind = registry.block_types().get(str(table.get("type")))
-        keys = [key for key, setting in kind.settings.items() if isinstance(setting, File)] if kind else list(table)
+        keys = (
+            [key for key, setting in kind.settings.items() if isinstance(setting, File)]
+            if kind
+            else list(table)
+        )
         for key in keys:
             holder = table
             if isinstance(table.get(key), str) and table[key] in parameters:

@@ -34,7 +34,11 @@ def fragment(draft: Draft, names: Collection[str]) -> Table:
 
 
 def _values(item: Any) -> Any:
-    return [_values(v) for v in (item.values() if isinstance(item, dict) else item)] if isinstance(item, dict | list) else item
+    return (
+        [_values(v) for v in (item.values() if isinstance(item, dict) else item)]
+        if isinstance(item, dict | list)
+        else item
+    )
 
 
 def paste(draft: Draft, part: Mapping[str, Any], at: tuple[float, float] | None) -> dict[str, str]:
@@ -50,7 +54,9 @@ def paste(draft: Draft, part: Mapping[str, Any], at: tuple[float, float] | None)
         draft.place(names[old], **place)
     for wire in part.get("wires", []):
         ends = {end: split_end(wire.get(end)) for end in ("from", "to")}
-        renamed = {end: f"{names.get(block, block)}.{port}".rstrip(".") for end, (block, port) in ends.items()}
+        renamed = {
+            end: f"{names.get(block, block)}.{port}".rstrip(".") for end, (block, port) in ends.items()
+        }
         draft.wires.append(renamed | plain(wire_settings(wire)))
     for name, entry in part.get("parameters", {}).items():
         if name not in draft.level.get("parameters", {}):
@@ -129,8 +135,14 @@ def ungroup(draft: Draft, name: str, places: Mapping[str, Any]) -> list[str]:
         return f"/{port or only}" if block == name and (port or only) in ports else end
 
     # While the wires are joined, "/port" stands for a port of the subsystem.
-    wires = [w | {"from": from_outside(w.get("from"), "Output"), "to": from_outside(w.get("to"), "Input")} for w in draft.wires]
-    wires += [w | {"from": from_inside(w.get("from")), "to": from_inside(w.get("to"))} for w in table.get("wires", [])]
+    wires = [
+        w | {"from": from_outside(w.get("from"), "Output"), "to": from_outside(w.get("to"), "Input")}
+        for w in draft.wires
+    ]
+    wires += [
+        w | {"from": from_inside(w.get("from")), "to": from_inside(w.get("to"))}
+        for w in table.get("wires", [])
+    ]
     feeds = {wire["to"]: wire for wire in wires if str(wire["to"]).startswith("/")}
 
     def traced(wire: Table) -> Table:

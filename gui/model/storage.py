@@ -94,5 +94,3 @@ class Autosave:
         """The copies whose editor has died, newest first. Each is locked for the caller."""
         paths = sorted(home("recovery").glob("[!.]*.json"), key=os.path.getmtime, reverse=True)
         return (autosave for autosave in map(cls, paths) if autosave._lock.tryLock(0))
-
-

@@ -29,7 +29,9 @@ class Notice(QWidget):
     def __init__(self) -> None:
         super().__init__(visible=False)
         self.setAttribute(Qt.WidgetAttribute.WA_StyledBackground)
-        self.setStyleSheet(f"Notice {{ background: {faded('#f5c518', 0.25).name(QColor.NameFormat.HexArgb)}; }}")
+        self.setStyleSheet(
+            f"Notice {{ background: {faded('#f5c518', 0.25).name(QColor.NameFormat.HexArgb)}; }}"
+        )
         self.row = QHBoxLayout(self)
         self.text = ""
         self.buttons: dict[str, QPushButton] = {}
@@ -83,10 +85,14 @@ class CanvasFrame(QWidget):
         _empty(self.crumbs)
         names = canvas.path.split(".") if canvas.path else []
         for depth, name in enumerate([document.diagram.title, *names]):
-            self.crumbs.addWidget(button("›  " * bool(depth) + name, partial(canvas.enter, ".".join(names[:depth]))))
+            self.crumbs.addWidget(
+                button("›  " * bool(depth) + name, partial(canvas.enter, ".".join(names[:depth])))
+            )
         self.crumbs.addStretch(1)
         if not document.is_editable(canvas.path):
-            self.crumbs.addWidget(button("Defined elsewhere · Make editable", self.make_editable, "Copy it into this file"))
+            self.crumbs.addWidget(
+                button("Defined elsewhere · Make editable", self.make_editable, "Copy it into this file")
+            )
 
     def make_editable(self) -> None:
         """Copy the subsystem on show, and those that it lies in, into this file."""
@@ -106,7 +112,10 @@ class CanvasFrame(QWidget):
                 item = QListWidgetItem(f"⚠  {problem.message}", self.problems)
                 item.setForeground(QColor(theme().error))
                 item.setToolTip(plain_tip(problem.message))
-            lines = sum(1 + self.fontMetrics().horizontalAdvance(p.message) // max(self.width() - 40, 1) for p in problems[:4])
+            lines = sum(
+                1 + self.fontMetrics().horizontalAdvance(p.message) // max(self.width() - 40, 1)
+                for p in problems[:4]
+            )
             self.problems.setFixedHeight(min(lines, 4) * (self.fontMetrics().height() + 3) + 8)
             self.problems.setStyleSheet(f"QListWidget {{ background: {theme().window}; padding: 3px; }}")
             self.problems.setVisible(bool(problems))

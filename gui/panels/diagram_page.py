@@ -66,8 +66,14 @@ class _FormPage(Page):
     def add_form(self, kind: type[Entry], owner: Callable[[Table], Table], promotes: bool = False) -> None:
         table = owner(dict(self.document.diagram.data))
         form = SettingsForm(kind.settings, table, self.document.analysis.flat.scope, promotes=promotes)
-        form.edited.connect(lambda key, value: self.change(f"Change {key}", lambda draft: put(owner(draft.top), key, value)))
-        form.promoted.connect(lambda key, value: self.change("Make a parameter", lambda d: d.promote(owner(d.top), key, value, key)))
+        form.edited.connect(
+            lambda key, value: self.change(f"Change {key}", lambda draft: put(owner(draft.top), key, value))
+        )
+        form.promoted.connect(
+            lambda key, value: self.change(
+                "Make a parameter", lambda d: d.promote(owner(d.top), key, value, key)
+            )
+        )
         self.forms.append((form, owner))
         self.column.addWidget(form)
 
@@ -96,7 +102,11 @@ class DiagramPage(_FormPage):
         self.column.addWidget(label("To record another, right-click its wire.", "faint"))
 
     def _name_fault(self, old: str, new: str) -> str:
-        return "choose another name" if new != old and new in ("", "time", *self.document.diagram.data["record"]) else ""
+        return (
+            "choose another name"
+            if new != old and new in ("", "time", *self.document.diagram.data["record"])
+            else ""
+        )
 
     def _port_fault(self, port: str) -> str:
         return fault_of(lambda: self.document.analysis.flat.end(port, "any"))
@@ -106,7 +116,9 @@ class DiagramPage(_FormPage):
 
     def _rename(self, old: str, new: str) -> None:
         with self.document.edit("Rename recording") as draft:
-            draft.top["record"] = {new if key == old else key: port for key, port in draft.top["record"].items()}
+            draft.top["record"] = {
+                new if key == old else key: port for key, port in draft.top["record"].items()
+            }
             for entry in draft.top.get("expect", []):
                 entry.update({key: new for key in ("signal", "minus") if entry.get(key) == old})
 
@@ -124,17 +136,30 @@ class ExpectationPage(_FormPage):
 
     def outline(self) -> object:
         entries = self.document.diagram.data.get("expect", [])
-        return [(e.get("name"), e.get("signal")) for e in entries], self._opened, [v[1:] for v in self.verdicts], self._status
+        return (
+            [(e.get("name"), e.get("signal")) for e in entries],
+            self._opened,
+            [v[1:] for v in self.verdicts],
+            self._status,
+        )
 
     def build(self) -> None:
-        self.column.addLayout(_row(button("▶ Check", self.check), label(self._status, "faint"), button("+ Add", self._add)))
+        self.column.addLayout(
+            _row(button("▶ Check", self.check), label(self._status, "faint"), button("+ Add", self._add))
+        )
         for index, entry in enumerate(self.document.diagram.data.get("expect", [])):
-            title = label(str(entry.get("name") or f"{entry.get('measure', 'final')} of {entry.get('signal')}"))
+            title = label(
+                str(entry.get("name") or f"{entry.get('measure', 'final')} of {entry.get('signal')}")
+            )
             remove = button("✕", partial(self._remove, index), "Remove")
-            self.column.addLayout(_row(button("▾" if index == self._opened else "▸", partial(self._open, index)), title, remove))
+            self.column.addLayout(
+                _row(button("▾" if index == self._opened else "▸", partial(self._open, index)), title, remove)
+            )
             if index < len(self.verdicts):
                 expectation, value, met, failure = self.verdicts[index]
-                outcome = label(f"{'✓' if met else '✗'} {failure or expectation.show(value)} (wanted {expectation.bounds})")
+                outcome = label(
+                    f"{'✓' if met else '✗'} {failure or expectation.show(value)} (wanted {expectation.bounds})"
+                )
                 outcome.setStyleSheet(f"color: {theme().good if met else theme().error}; margin-left: 26px;")
                 self.column.addWidget(outcome)
             if index == self._opened:
@@ -145,7 +170,9 @@ class ExpectationPage(_FormPage):
         diagram = self.document.diagram
         self._show([], "Running…")
         self.job = Job(lambda progress: verify(diagram, progress=progress), self)
-        self.job.finished.connect(lambda found: self._show(found, f"{sum(v.met for v in found)} of {len(found)} met"))
+        self.job.finished.connect(
+            lambda found: self._show(found, f"{sum(v.met for v in found)} of {len(found)} met")
+        )
         self.job.failed.connect(lambda message: self._show([], message))
         self.job.start()
 

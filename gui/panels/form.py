@@ -8,7 +8,17 @@ from pathlib import Path
 from typing import Any
 
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtWidgets import QCheckBox, QComboBox, QCompleter, QFileDialog, QGridLayout, QLineEdit, QMenu, QToolButton, QWidget
+from PySide6.QtWidgets import (
+    QCheckBox,
+    QComboBox,
+    QCompleter,
+    QFileDialog,
+    QGridLayout,
+    QLineEdit,
+    QMenu,
+    QToolButton,
+    QWidget,
+)
 
 from ...graph import resources
 from ...graph.contract import REQUIRED, SAME, Block, Choice, File, Flag, Parameter, Structure, Text
@@ -73,7 +83,12 @@ class SettingsForm(QWidget):
     promoted = Signal(str, object)
 
     def __init__(
-        self, settings: Mapping[str, Setting], table: Mapping[str, Any], scope: Scope, block: Block | None = None, promotes: bool = True
+        self,
+        settings: Mapping[str, Setting],
+        table: Mapping[str, Any],
+        scope: Scope,
+        block: Block | None = None,
+        promotes: bool = True,
     ) -> None:
         super().__init__()
         self.settings, self.table, self.scope, self.block = settings, table, scope, block
@@ -133,7 +148,9 @@ class SettingsForm(QWidget):
         raw = self._raw(key)
         if isinstance(setting, Choice):
             box = QComboBox()
-            box.addItems(list(dict.fromkeys([*[""] * (setting.default is None), *setting.options, typed_text(raw)])))
+            box.addItems(
+                list(dict.fromkeys([*[""] * (setting.default is None), *setting.options, typed_text(raw)]))
+            )
             box.setCurrentText(typed_text(raw))
             box.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
             box.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
@@ -163,7 +180,10 @@ class SettingsForm(QWidget):
         if isinstance(setting, File):
             menu.addAction("Choose a file…", lambda: self._browse(key))
         if self._promotes and not isinstance(setting, Text):
-            menu.addAction("Make it a parameter", lambda: self.promoted.emit(key, 0 if self._raw(key) is None else self._raw(key)))
+            menu.addAction(
+                "Make it a parameter",
+                lambda: self.promoted.emit(key, 0 if self._raw(key) is None else self._raw(key)),
+            )
         menu.addAction("Use the default", lambda: self.edited.emit(key, None))
         more.setMenu(menu)
         more.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
@@ -174,7 +194,9 @@ class SettingsForm(QWidget):
         axes = self.block.bound_axes if self.block else {}
         axis = axes.get(str(self.settings[key].size))
         names = axis.channels if axis and len(axis.shape) == 1 else []
-        dialog = TableEditor(self, key, self.scope.follow(self._raw(key))[0], names, lambda raw: self._fault(key, raw))
+        dialog = TableEditor(
+            self, key, self.scope.follow(self._raw(key))[0], names, lambda raw: self._fault(key, raw)
+        )
         dialog.accepted.connect(lambda: self.edited.emit(key, dialog.value()))
         dialog.open()
         return dialog
@@ -183,4 +205,6 @@ class SettingsForm(QWidget):
         name, _ = QFileDialog.getOpenFileName(self, "Choose a file", str(self.scope.folder))
         if name:
             same_drive = Path(name).anchor == self.scope.folder.absolute().anchor
-            self.edited.emit(key, Path(os.path.relpath(name, self.scope.folder) if same_drive else name).as_posix())
+            self.edited.emit(
+                key, Path(os.path.relpath(name, self.scope.folder) if same_drive else name).as_posix()
+            )

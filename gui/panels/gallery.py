@@ -31,7 +31,9 @@ def picture_of(path: Path) -> QImage:
     box = scene.extent()
 
     def paint(painter: QPainter, page: QRectF) -> None:
-        target = QRectF(page.topLeft(), box.size() * min(page.width() / box.width(), page.height() / box.height(), 1))
+        target = QRectF(
+            page.topLeft(), box.size() * min(page.width() / box.width(), page.height() / box.height(), 1)
+        )
         target.moveCenter(page.center())
         scene.render(painter, target, box)
 
@@ -50,7 +52,7 @@ class Card(QFrame):
         self.setCursor(Qt.CursorShape.PointingHandCursor)
         self.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         self.setToolTip(plain_tip(diagram.description))
-        self.setFixedSize(PICTURE[0] + 20, PICTURE[1] + 108)
+        self.setFixedSize(PICTURE[0] + 20, PICTURE[1] + 96)
         self.picture = QLabel(scaledContents=True)
         self.picture.setFixedSize(*PICTURE)
         title = label(diagram.title)
@@ -58,7 +60,11 @@ class Card(QFrame):
         column = QVBoxLayout(self)
         column.setContentsMargins(9, 9, 9, 6)
         column.setSpacing(3)
-        for widget in (self.picture, title, label(textwrap.shorten(diagram.description, 100, placeholder="…"), "faint")):
+        for widget in (
+            self.picture,
+            title,
+            label(textwrap.shorten(diagram.description, 100, placeholder="…"), "faint"),
+        ):
             column.addWidget(widget)
         column.addStretch(1)
 
@@ -93,7 +99,9 @@ class Gallery(Page):
             widget.clicked.connect(signal)
             top.addWidget(widget)
         self.column.addLayout(top)
-        self.column.addWidget(label("Block diagrams of biological motor control. Open one, and press Run.", "faint"))
+        self.column.addWidget(
+            label("Block diagrams of biological motor control. Open one, and press Run.", "faint")
+        )
         self._add_recent()
         self.cards = {name: Card(path) for name, path in resources.available("diagram").items()}
         self._topics: list[tuple[QGridLayout, list[Card]]] = []
@@ -115,7 +123,10 @@ class Gallery(Page):
     def _add_topics(self, topics: list[str]) -> None:
         for topic in topics:
             self.column.addWidget(label(topic.replace("_", " ").capitalize(), "heading"))
-            grid, cards = QGridLayout(), [card for card in self.cards.values() if card.path.parent.name == topic]
+            grid, cards = (
+                QGridLayout(),
+                [card for card in self.cards.values() if card.path.parent.name == topic],
+            )
             grid.setAlignment(Qt.AlignmentFlag.AlignLeft)
             self.column.addLayout(grid)
             self._topics.append((grid, cards))

@@ -40,7 +40,13 @@ class Inspector(Page):
         subject: object = None
         if len(names) == 1 and names[0] in level.get("blocks", {}):
             table = level["blocks"][names[0]]
-            subject = (path, names[0], table.get("type"), table.get("file"), list(self._settings(names[0], table)))
+            subject = (
+                path,
+                names[0],
+                table.get("type"),
+                table.get("file"),
+                list(self._settings(names[0], table)),
+            )
         elif not names and len(wires) == 1 and wires[0] < len(level.get("wires", [])):
             table = level["wires"][wires[0]]
             subject = (path, wires[0], table.get("from"), table.get("to"))
@@ -64,9 +70,15 @@ class Inspector(Page):
         skipped = ["type", "note"]
         if table.get("type") == "Subsystem":
             skipped += schema.SUBSYSTEM_KEYS
-            for key, entry in self.document.level(joined(self.canvas.path, name)).get("parameters", {}).items():
-                settings[key] = Structure(schema.value_of(entry), str(entry.get("help", "")) if isinstance(entry, dict) else "")
-        return settings | {key: Structure(None) for key in table if key not in settings and key not in skipped}
+            for key, entry in (
+                self.document.level(joined(self.canvas.path, name)).get("parameters", {}).items()
+            ):
+                settings[key] = Structure(
+                    schema.value_of(entry), str(entry.get("help", "")) if isinstance(entry, dict) else ""
+                )
+        return settings | {
+            key: Structure(None) for key in table if key not in settings and key not in skipped
+        }
 
     def _add_form(self, form: SettingsForm, owner: Callable[[Draft], Table], prefix: str) -> None:
         def change(key: str, value: Any) -> None:
@@ -88,35 +100,62 @@ class Inspector(Page):
         path, add = joined(self.canvas.path, name), self.column.addWidget
         kind = registry.block_types().get(str(table.get("type")))
         add(label(str(table.get("type", "No type")), "heading"))
-        paragraphs = inspect.cleandoc(kind.__doc__ or "").split("\n\n") if kind else [str(self.document.level(path).get("description", ""))]
+        paragraphs = (
+            inspect.cleandoc(kind.__doc__ or "").split("\n\n")
+            if kind
+            else [str(self.document.level(path).get("description", ""))]
+        )
         summary, *details = (" ".join(paragraph.split()).replace("`", "") for paragraph in paragraphs)
         if summary:
             add(label(summary))
         line = CheckedLine(
-            name, lambda text: fault_of(lambda: schema.check_block_name(text)), lambda text: self.canvas.commands.rename(name, text)
+            name,
+            lambda text: fault_of(lambda: schema.check_block_name(text)),
+            lambda text: self.canvas.commands.rename(name, text),
         )
         line.setToolTip("The block's name")
         add(line)
         add(line.fault)
         if kind is None and table.get("type") != "Subsystem":
-            add(label("This type is not installed. Its settings are kept; to use it, start with --plugin.", "error"))
-        self._add_form(SettingsForm(self._settings(name, table), table, scope, block), lambda draft: draft.blocks[name], name)
+            add(
+                label(
+                    "This type is not installed. Its settings are kept; to use it, start with --plugin.",
+                    "error",
+                )
+            )
+        self._add_form(
+            SettingsForm(self._settings(name, table), table, scope, block),
+            lambda draft: draft.blocks[name],
+            name,
+        )
         if self.document.analysis.level(path):
             add(button("Open this subsystem", lambda: self.canvas.enter(path)))
-        for paragraph in (*details, str(table.get("note", "")), f"Source: {kind.source}" if kind and kind.source else ""):
+        for paragraph in (
+            *details,
+            str(table.get("note", "")),
+            f"Source: {kind.source}" if kind and kind.source else "",
+        ):
             if paragraph:
                 add(label(paragraph, "faint"))
         ports = {**block.inputs, **block.outputs} if block else {}
-        lines = [f"{'→ ' * (port in block.inputs)}{port}{' →' * (port in block.outputs)}  {block.signal_of(port)}. {field.help}" for port, field in ports.items() if block]
+        lines = [
+            f"{'→ ' * (port in block.inputs)}{port}{' →' * (port in block.outputs)}  {block.signal_of(port)}. {field.help}"
+            for port, field in ports.items()
+            if block
+        ]
         if lines:
             add(label("Ports", "heading"))
             add(label("\n".join(lines[:40]), "faint"))
 
     def _build_wire(self, index: int, table: Mapping[str, Any], scope: Scope) -> None:
         link = self.canvas.diagram_scene.wires[index].link
-        signal = self.document.analysis.signal(joined(self.canvas.path, link.source[0]), link.source[1], "output")
+        signal = self.document.analysis.signal(
+            joined(self.canvas.path, link.source[0]), link.source[1], "output"
+        )
         self.column.addWidget(label("Wire", "heading"))
-        self.column.addWidget(label(f"{table.get('from')} → {table.get('to')}" + f"\n{signal}" * (signal is not None)))
+        self.column.addWidget(
+            label(f"{table.get('from')} → {table.get('to')}" + f"\n{signal}" * (signal is not None))
+        )
         extra = {key: Structure(None) for key in table if key not in ("from", "to", *WireSettings.settings)}
         form = SettingsForm(WireSettings.settings | extra, table, scope)
         self._add_form(form, lambda draft: draft.wires[index], link.pathway or link.source[0])

@@ -7,7 +7,16 @@ import re
 from typing import Any
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QCheckBox, QComboBox, QGridLayout, QInputDialog, QMenu, QSlider, QToolButton, QWidget
+from PySide6.QtWidgets import (
+    QCheckBox,
+    QComboBox,
+    QGridLayout,
+    QInputDialog,
+    QMenu,
+    QSlider,
+    QToolButton,
+    QWidget,
+)
 
 from ...graph.errors import InputError
 from ...graph.language.scope import Scope
@@ -108,9 +117,16 @@ class ParameterRow(QWidget):
         """Work out the slider's range in the unit of the value, and return where the value lies in it."""
         scope = Scope(parent=self.document.analysis.flat.scope)
         scale = scope.number(f"1 {unit}")
-        kept = self._span if self._span and self._span[2] == unit and self._span[0] <= value <= self._span[1] else None
+        kept = (
+            self._span
+            if self._span and self._span[2] == unit and self._span[0] <= value <= self._span[1]
+            else None
+        )
         low, high = kept[:2] if kept else sorted((0.0, 4 * value or 1.0))
-        low, high = (scope.number(entry[key]) / scale if key in entry else x for key, x in (("min", low), ("max", high)))
+        low, high = (
+            scope.number(entry[key]) / scale if key in entry else x
+            for key, x in (("min", low), ("max", high))
+        )
         if not -math.inf < low < high < math.inf:
             raise ValueError
         self._span = (low, high, unit)
@@ -152,12 +168,19 @@ class ParameterPanel(Page):
         """Match the document. Rows are rebuilt only if more than their values has changed."""
         diagram = self.document.diagram
         entries = diagram.data.get("parameters", {})
-        ranges = [(n, type(value_of(e)) is bool, {**e, "value": 0} if isinstance(e, dict) else 0) for n, e in entries.items()]
+        ranges = [
+            (n, type(value_of(e)) is bool, {**e, "value": 0} if isinstance(e, dict) else 0)
+            for n, e in entries.items()
+        ]
         if (diagram.description, ranges) != self._form:
             self._form = (diagram.description, ranges)
             self.start_again()
             self.rows = {name: ParameterRow(self.document, name) for name in entries}
-            for widget in (*self.rows.values(), button("+ Add a parameter", self._add), label(diagram.description, "faint")):
+            for widget in (
+                *self.rows.values(),
+                button("+ Add a parameter", self._add),
+                label(diagram.description, "faint"),
+            ):
                 self.column.addWidget(widget)
         for row in self.rows.values():
             row.refresh()

@@ -6,7 +6,16 @@ from typing import Any
 
 import pyqtgraph as pg
 from PySide6.QtCore import QObject, QPointF, Qt
-from PySide6.QtWidgets import QDockWidget, QHBoxLayout, QLabel, QMainWindow, QSizePolicy, QToolButton, QVBoxLayout, QWidget
+from PySide6.QtWidgets import (
+    QDockWidget,
+    QHBoxLayout,
+    QLabel,
+    QMainWindow,
+    QSizePolicy,
+    QToolButton,
+    QVBoxLayout,
+    QWidget,
+)
 
 from ...graph.errors import InputError
 from ..model.document import Document
@@ -122,7 +131,9 @@ class Views(QObject):
         self.panels[key] = panel = PlotPanel(request)
         if key not in self.docks:
             others = list(self.docks.values())
-            self.docks[key] = dock = add_dock(self.window, "", QWidget(), Qt.DockWidgetArea.BottomDockWidgetArea)
+            self.docks[key] = dock = add_dock(
+                self.window, "", QWidget(), Qt.DockWidgetArea.BottomDockWidgetArea
+            )
             dock.visibilityChanged.connect(lambda shown, key=key: shown and self._redraw(key))
             if len(others) >= _SIDE_BY_SIDE:
                 self.window.tabifyDockWidget(others[_SIDE_BY_SIDE - 1], dock)
@@ -148,16 +159,27 @@ class Views(QObject):
             found = plan.find(port) if plan else None
         except InputError:
             found = None
-        if found is None or (self.session.frame is None or len(self.session.frame.result.time) < 2) and not self.session.is_playing:
+        if found is None or (
+            (self.session.frame is None or len(self.session.frame.result.time) < 2)
+            and not self.session.is_playing
+        ):
             return
         ports = list(dict.fromkeys([*(self.session.probed if add else ()), str(found.end)]))
         self.session.probe(ports)
-        kind = "heat_map" if len(ports) == 1 and min(found.signal.shape, default=0) > 1 and len(found.signal.shape) > 1 else "time"
+        kind = (
+            "heat_map"
+            if len(ports) == 1 and min(found.signal.shape, default=0) > 1 and len(found.signal.shape) > 1
+            else "time"
+        )
         labels = tuple(name.removesuffix(".y") for name in ports)
         self._show(_PROBE, Request(kind, ", ".join(labels), tuple(ports), labels))
         self.docks[_PROBE].show()
         self.docks[_PROBE].raise_()
-        if self.session.frame and ports[-1] not in self.session.frame.result.signals and not self.session.is_under_way:
+        if (
+            self.session.frame
+            and ports[-1] not in self.session.frame.result.signals
+            and not self.session.is_under_way
+        ):
             self.panels[_PROBE].readout.setText("This run did not keep that signal. The next one will.")
 
     def _show_frame(self, frame: Frame) -> None:

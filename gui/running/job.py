@@ -56,6 +56,9 @@ class Job(QObject):
             try:
                 outcome = self._work(lambda done, total: self._send("progressed", float(done), float(total)))
             except Exception as error:
-                self._send("failed", str(error) if isinstance(error, MotorloopError) else f"{type(error).__name__}: {error}")
+                self._send(
+                    "failed",
+                    str(error) if isinstance(error, MotorloopError) else f"{type(error).__name__}: {error}",
+                )
             else:
                 self._send("finished", outcome)

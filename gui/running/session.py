@@ -61,8 +61,16 @@ class Session(QObject):
         yield from (port for request in requests_of(plan).values() for port in request.ports)
         yield from Stage(plan).ports
         yield from (port for port in self.probed if _exists(plan, port))
-        ends = {end: None for w in plan.flat.wires.values() for end in (w.source, w.target)[: 1 + (w.delay is not None)]}
-        live = {str(end): slot for end in ends if plan.schedule.live.issuperset((slot := plan.flow.slot(end)).writers)}
+        ends = {
+            end: None
+            for w in plan.flat.wires.values()
+            for end in (w.source, w.target)[: 1 + (w.delay is not None)]
+        }
+        live = {
+            str(end): slot
+            for end in ends
+            if plan.schedule.live.issuperset((slot := plan.flow.slot(end)).writers)
+        }
         settings = plan.settings
         spare = _SPARE_BYTES / 8 / (settings.duration / settings.step / settings.steps_per_row + 1)
         for port, slot in sorted(live.items(), key=lambda item: item[1].signal.size):

@@ -75,7 +75,9 @@ class BodyView(QWidget):
                 paint_scene(painter, QRectF(self.rect()), self.camera, [shape for _, shape in self.shapes])
             else:
                 painter.setPen(QColor(theme().faint))
-                painter.drawText(self.rect(), Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextWordWrap, self.message)
+                painter.drawText(
+                    self.rect(), Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextWordWrap, self.message
+                )
 
     def _handle_at(self, position: QPointF) -> tuple[str, Handle, Vector] | None:
         """The target, or else the limb, that is under the pointer, and the point on it."""
@@ -101,7 +103,9 @@ class BodyView(QWidget):
         step, self._last = position - self._last, position
         if self._grip:
             path, handle, grabbed, pressed = self._grip
-            pointer = grabbed + self.camera.shift(position.x() - pressed.x(), position.y() - pressed.y(), view)
+            pointer = grabbed + self.camera.shift(
+                position.x() - pressed.x(), position.y() - pressed.y(), view
+            )
             if handle.pull:
                 self.memory_written.emit(f"{path}.{handle.memory}", handle.pull(grabbed, pointer))
             else:
@@ -113,7 +117,9 @@ class BodyView(QWidget):
             self.camera.centre = self.camera.centre - self.camera.shift(step.x(), step.y(), view)
             self._follows = False
         else:
-            self.setCursor(Qt.CursorShape.OpenHandCursor if self._handle_at(position) else Qt.CursorShape.ArrowCursor)
+            self.setCursor(
+                Qt.CursorShape.OpenHandCursor if self._handle_at(position) else Qt.CursorShape.ArrowCursor
+            )
             return
         self.update()
 

@@ -46,7 +46,9 @@ class Camera:
     def project(self, points: Matrix, view: QRectF) -> Matrix:
         """Rows of x and y on the screen, and nearness to the viewer."""
         seen = (points - self.centre) @ self.axes.T * self.scale(view)
-        return np.asarray(np.clip(seen * (1, -1, 1), -1e5, 1e5) + np.array([view.center().x(), view.center().y(), 0]))
+        return np.asarray(
+            np.clip(seen * (1, -1, 1), -1e5, 1e5) + np.array([view.center().x(), view.center().y(), 0])
+        )
 
     def shift(self, dx: float, dy: float, view: QRectF) -> Vector:
         """The movement in space that shows as a movement on the screen."""
@@ -60,7 +62,9 @@ class Camera:
         low, high = points.min(axis=0), points.max(axis=0)
         if turn:
             is_flat = high - low < 0.02 * (high - low).max()
-            self.azimuth, self.elevation = PRESETS["Top" if is_flat[2] else "Side" if is_flat[1] else "Oblique"]
+            self.azimuth, self.elevation = PRESETS[
+                "Top" if is_flat[2] else "Side" if is_flat[1] else "Oblique"
+            ]
         self.centre = (low + high) / 2
         seen = np.abs((points - self.centre) @ self.axes[:2].T).max()
         self.reach = 1.25 * float(seen) + max(shape.radius for shape in shapes) or 1.0
@@ -73,4 +77,6 @@ class Camera:
             low, high = seen.min(axis=0), seen.max(axis=0)
             self.reach = max(self.reach, 0.55 * float((high - low).max()))
             room = 0.92 * self.reach
-            self.centre = self.centre + (np.maximum(high - room, 0) + np.minimum(low + room, 0)) @ self.axes[:2]
+            self.centre = (
+                self.centre + (np.maximum(high - room, 0) + np.minimum(low + room, 0)) @ self.axes[:2]
+            )

@@ -26,12 +26,16 @@ class ImagePlot(Plot):
     def name_ticks(self, side: str, names: tuple[str, ...] | list[str] | None) -> None:
         """Write channel names along an axis, if there is room."""
         fits = names and len(names) <= _MOST_TICKS
-        self.getAxis(side).setTicks([[(k + 0.5, name) for k, name in enumerate(names or ())]] if fits else None)
+        self.getAxis(side).setTicks(
+            [[(k + 0.5, name) for k, name in enumerate(names or ())]] if fits else None
+        )
 
     def show_over_time(self, frame: Frame, values: Matrix, levels: tuple[float, float]) -> None:
         """Show a column for each moment, up to the frame's."""
         time = frame.result.time[: frame.row + 1]
-        rows = np.searchsorted(time, np.linspace(0, time[-1], min(len(time), _MOST_COLUMNS))).clip(0, frame.row)
+        rows = np.searchsorted(time, np.linspace(0, time[-1], min(len(time), _MOST_COLUMNS))).clip(
+            0, frame.row
+        )
         self.image.setImage(values[rows].T, levels=levels)
         self.image.setRect(QRectF(0, 0, max(time[-1], 1e-9), values.shape[1]))
         span = (max(frame.duration, time[-1]), values.shape[1])

@@ -44,35 +44,50 @@ def paint_scene(painter: QPainter, view: QRectF, camera: Camera, shapes: Sequenc
         if shape.colour == "ground" or not len(shape.points):
             return -math.inf
         # Muscles lie inside the rods that stand for the segments, and have to show all the same.
-        lift = 0.12 * camera.reach if shape.colour == "muscle" else shape.radius if shape.kind == "ball" else 0.0
-        return math.inf if shape.kind in ("arrow", "label") else float(seen[index][:, 2].mean()) + lift * scale
+        lift = (
+            0.12 * camera.reach if shape.colour == "muscle" else shape.radius if shape.kind == "ball" else 0.0
+        )
+        return (
+            math.inf if shape.kind in ("arrow", "label") else float(seen[index][:, 2].mean()) + lift * scale
+        )
 
     for index in sorted(range(len(shapes)), key=nearness):
         if len(seen[index]):
             shape = shapes[index]
-            _PAINTERS.get(shape.kind, _line)(painter, shape, seen[index], _colour(shape), shape.radius * scale)
+            _PAINTERS.get(shape.kind, _line)(
+                painter, shape, seen[index], _colour(shape), shape.radius * scale
+            )
 
 
 def _paint_grid(painter: QPainter, view: QRectF, camera: Camera) -> None:
     pitch = 10 ** math.floor(math.log10(camera.reach / 1.2))
     pitch *= 2 if camera.reach > 6 * pitch else 1
     count = min(30, math.ceil(1.6 * camera.reach / pitch))
-    steps, origin = pitch * np.arange(-count, count + 1), np.append(np.round(camera.centre[:2] / pitch) * pitch, 0)
+    steps, origin = (
+        pitch * np.arange(-count, count + 1),
+        np.append(np.round(camera.centre[:2] / pitch) * pitch, 0),
+    )
     lines = [[(s, e, 0) if along else (e, s, 0) for e in steps[[0, -1]]] for s in steps for along in (0, 1)]
     seen = camera.project(np.reshape(lines, (-1, 3)) + origin, view)
-    painter.strokePath(pg.arrayToQPath(seen[:, 0], seen[:, 1], connect="pairs"), QPen(faded(theme().line, 0.7), 0))
+    painter.strokePath(
+        pg.arrayToQPath(seen[:, 0], seen[:, 1], connect="pairs"), QPen(faded(theme().line, 0.7), 0)
+    )
     corner, length = view.bottomLeft() + QPointF(12, -12), pitch * camera.scale(view)
     painter.setPen(QPen(QColor(theme().faint), 1.5))
     painter.drawLine(corner, corner + QPointF(length, 0))
     painter.setFont(font(11))
-    painter.drawText(corner + QPointF(length + 6, 4), f"{pitch:g} m" if pitch >= 0.1 else f"{pitch * 1e3:g} mm")
+    painter.drawText(
+        corner + QPointF(length + 6, 4), f"{pitch:g} m" if pitch >= 0.1 else f"{pitch * 1e3:g} mm"
+    )
 
 
 def _limb(painter: QPainter, shape: Shape, seen: Matrix, colour: QColor, radius: float) -> None:
     a, b = QPointF(*seen[0, :2]), QPointF(*seen[-1, :2]) + QPointF(1e-3, 0)
     radius = max(radius, 1.0)
     angle = math.atan2(b.y() - a.y(), b.x() - a.x())
-    across = QPointF(-math.sin(angle), math.cos(angle)) * math.copysign(radius, math.cos(angle) - math.sin(angle))
+    across = QPointF(-math.sin(angle), math.cos(angle)) * math.copysign(
+        radius, math.cos(angle) - math.sin(angle)
+    )
     shading = QLinearGradient(a - across, a + across)
     for position, shade in ((0.0, colour), (0.3, colour.lighter(114)), (1.0, colour.darker(135))):
         shading.setColorAt(position, shade)
@@ -114,7 +129,9 @@ def _arrow(painter: QPainter, shape: Shape, seen: Matrix, colour: QColor, radius
         back = (tail - tip) * min(9.0, length / 2) / length
         side = 0.45 * np.array([-back[1], back[0]])
         points = np.array([tail, tip, tip + back + side, tip, tip + back - side, tip])
-        painter.strokePath(pg.arrayToQPath(points[:, 0], points[:, 1], connect="pairs"), round_pen(colour, 2.2))
+        painter.strokePath(
+            pg.arrayToQPath(points[:, 0], points[:, 1], connect="pairs"), round_pen(colour, 2.2)
+        )
 
 
 def _polygon(painter: QPainter, shape: Shape, seen: Matrix, colour: QColor, radius: float) -> None:

@@ -35,7 +35,9 @@ class Stage:
             if shape.kind == "trace":
                 rows = np.append(np.arange(0, row, 1 + row // _TRACE_POINTS), row)
                 past = result[f"{path}.{shape.text}"][rows].reshape(len(rows), len(shape.points), -1)
-                past = np.pad(past[np.isfinite(past).all(axis=(1, 2))], ((0, 0), (0, 0), (0, 3 - past.shape[2])))
+                past = np.pad(
+                    past[np.isfinite(past).all(axis=(1, 2))], ((0, 0), (0, 0), (0, 3 - past.shape[2]))
+                )
                 shown += [(path, replace(shape, points=line)) for line in past.transpose(1, 0, 2)]
             elif shape.kind == "line" and shape.text in tints:
                 shown.append((path, replace(shape, level=tints[shape.text])))

@@ -47,7 +47,9 @@ class TimePlot(Plot):
         period = signals[0].size if paired else len(self._labels)
         self._colours = [trace_colour(index % period) for index in range(len(self._labels))]
         width = 1.8 if len(self._labels) <= 16 else 1.0
-        self._curves = [_curve(self, c, 1.0 if k >= period else width, k >= period) for k, c in enumerate(self._colours)]
+        self._curves = [
+            _curve(self, c, 1.0 if k >= period else width, k >= period) for k, c in enumerate(self._colours)
+        ]
         self._ghosts: tuple[list[Result], list[Any]] = ([], [])
         self._now = pg.InfiniteLine(pen=pg.mkPen(theme().faint))
         self._cursors = pg.LinearRegionItem(brush=faded(theme().accent, 0.08), pen=pg.mkPen(theme().accent))
@@ -61,11 +63,15 @@ class TimePlot(Plot):
 
     def _show_legend(self) -> None:
         if self.legend is None:
-            self.addLegend(offset=(-6, 2), labelTextColor=theme().ink, labelTextSize="8pt", verticalSpacing=-7)
+            self.addLegend(
+                offset=(-6, 2), labelTextColor=theme().ink, labelTextSize="8pt", verticalSpacing=-7
+            )
             self.legend.setBrush(faded(theme().paper, 0.8))
         self.legend.clear()
         self.legend.setColumnCount(1 + (len(self._labels) > 6))
-        for curve, label in zip(self._curves, self._labels if len(self._labels) <= _MOST_IN_LEGEND else (), strict=False):
+        for curve, label in zip(
+            self._curves, self._labels if len(self._labels) <= _MOST_IN_LEGEND else (), strict=False
+        ):
             self.legend.addItem(curve, html.escape(label))
 
     def _values(self, result: Result, rows: slice) -> Matrix:
@@ -84,7 +90,11 @@ class TimePlot(Plot):
             self._drawn = wanted
             first, last = np.searchsorted(result.time, self.viewRange()[0])
             visible = slice(max(first - 1, 0), last + 1)
-            time, values = thinned(result.time[visible], self._values(result, visible), max(100, int(self.width()) // (3 if frame.is_live else 1)))
+            time, values = thinned(
+                result.time[visible],
+                self._values(result, visible),
+                max(100, int(self.width()) // (3 if frame.is_live else 1)),
+            )
             for curve, column in zip(self._curves, values.T, strict=True):
                 curve.setData(time, column, antialias=not frame.is_live, connect="finite")
         self._now.setVisible(frame.row < len(result.time) - 1)
@@ -128,7 +138,9 @@ class TimePlot(Plot):
         else:
             values = at(x)
             start = f"t {values[0]:.4g} s"
-        return "   ".join([start, *(f"{n} {v:.4g}" for n, v in zip(self._labels[:6], values[1:], strict=False))])
+        return "   ".join(
+            [start, *(f"{n} {v:.4g}" for n, v in zip(self._labels[:6], values[1:], strict=False))]
+        )
 
 
 class XYPlot(Plot):
@@ -153,7 +165,10 @@ class XYPlot(Plot):
 
     def _path(self, result: Result, last: int) -> list[Matrix]:
         rows = np.append(np.arange(0, last, 1 + last // 3000), last)
-        parts = (scale * columns(result, port)[rows] for scale, port in zip(self._scales, self.request.ports, strict=True))
+        parts = (
+            scale * columns(result, port)[rows]
+            for scale, port in zip(self._scales, self.request.ports, strict=True)
+        )
         return [part.T[: len(self._curves)] for part in np.broadcast_arrays(*parts)]
 
     def draw(self, frame: Frame) -> None:
@@ -161,7 +176,9 @@ class XYPlot(Plot):
         for curve, x, y in zip(self._curves, xs, ys, strict=True):
             curve.setData(x, y, antialias=not frame.is_live, connect="finite")
         self._dots.setData(xs[:, -1], ys[:, -1], brush=self._brushes)
-        ghosts = [g for g in frame.ghosts if [g.signals.get(port) for port in self.request.ports] == self._signals]
+        ghosts = [
+            g for g in frame.ghosts if [g.signals.get(port) for port in self.request.ports] == self._signals
+        ]
         old = self._path(ghosts[-1], len(ghosts[-1].time) - 1) if ghosts else [xs[:, :0], ys[:, :0]]
         for curve, x, y in zip(self._ghosts, *old, strict=True):
             curve.setData(x, y, connect="finite")

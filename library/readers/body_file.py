@@ -116,7 +116,9 @@ def _segment_named(body: Body, name: str, place: Place) -> Segment:
 def _add_segment(body: Body, name: str, entry: _Segment, place: Place) -> None:
     if name == "world":
         raise InputError("the name 'world' is taken by the ground", place)
-    link, offset, rotation = _segment_named(body, entry.parent, place.at("parent")).point(entry.joint_on_parent)
+    link, offset, rotation = _segment_named(body, entry.parent, place.at("parent")).point(
+        entry.joint_on_parent
+    )
     rotation = rotation @ rotation_matrix(entry.rotation)
     for axis in _axes(name, entry, place):
         if axis.name in body.joints:
@@ -136,7 +138,9 @@ def _axes(name: str, entry: _Segment, place: Place) -> Iterator[Axis]:
     if entry.joint and len(entry.axes) != _AXIS_COUNTS[entry.joint]:
         message = f"a {entry.joint} joint has {_AXIS_COUNTS[entry.joint]} axes, not {len(entry.axes)}"
         raise InputError(message, place.at("joint"))
-    plain = Axis(name, HINGE, 0, np.zeros(3), np.eye(3), np.zeros(3), stiffness=entry.stiffness, damping=entry.damping)
+    plain = Axis(
+        name, HINGE, 0, np.zeros(3), np.eye(3), np.zeros(3), stiffness=entry.stiffness, damping=entry.damping
+    )
     if entry.joint == "free":
         for letter, direction in zip("xyz", np.eye(3), strict=True):
             yield plain._replace(name=f"{name}_{letter}", kind=SLIDE, direction=direction)
@@ -168,7 +172,9 @@ def _inertia(entry: _Segment, place: Place) -> Matrix:
         return np.diag(entry.mass * (spreads.sum() - spreads))
     if np.shape(entry.inertia) not in ((), (3,), (6,)):
         raise InputError("expected one number, xx yy zz, or xx yy zz xy xz yz", place.at("inertia"))
-    xx, yy, zz, xy, xz, yz = entry.inertia if np.size(entry.inertia) == 6 else (*np.full(3, entry.inertia), 0, 0, 0)
+    xx, yy, zz, xy, xz, yz = (
+        entry.inertia if np.size(entry.inertia) == 6 else (*np.full(3, entry.inertia), 0, 0, 0)
+    )
     inertia = np.array([[xx, xy, xz], [xy, yy, yz], [xz, yz, zz]])
     if np.linalg.eigvalsh(inertia)[0] < -1e-12 * np.abs(inertia).max():
         raise InputError("an inertia cannot be negative about any axis", place.at("inertia"))

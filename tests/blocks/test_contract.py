@@ -21,7 +21,11 @@ def test_the_declaration_is_complete(kind):
             unit_named(field.unit)
     written = {target.name for kernel in kind.kernels for target in kernel.targets}
     for name, field in kind.fields.items():
-        if isinstance(field, State | Output) and not getattr(field, "alias", "") and not issubclass(kind, Composite):
+        if (
+            isinstance(field, State | Output)
+            and not getattr(field, "alias", "")
+            and not issubclass(kind, Composite)
+        ):
             assert name in written, f"no kernel writes {name}"
     for kernel in kind.kernels:
         rates = {f"d_{target.name}" for target in kernel.targets}

@@ -3,10 +3,10 @@
 import numpy as np
 import pytest
 from scipy import signal
+from support import build, respond
 
 import motorloop
 from motorloop.graph.language.functions import FUNCTIONS
-from support import build, respond
 
 RAMP = ("Ramp", {"slope": 4, "initial": -2})
 SINE = ("Sine", {"frequency": 3})
@@ -79,7 +79,9 @@ def test_an_integrator_stops_at_its_limit_and_leaves_it_at_once():
 
 
 def test_a_stiff_filter_is_stable_under_the_implicit_solver():
-    assert respond("LowPass", {"cutoff": 1e5, "order": 2}, {"u": 1}, solver="implicit")[1][-1] == pytest.approx(1)
+    assert respond("LowPass", {"cutoff": 1e5, "order": 2}, {"u": 1}, solver="implicit")[1][
+        -1
+    ] == pytest.approx(1)
 
 
 def test_the_pid_does_not_wind_up():
@@ -92,7 +94,9 @@ def test_the_pid_does_not_wind_up():
 @pytest.mark.parametrize("name", sorted(FUNCTIONS))
 def test_the_interpreter_agrees_with_numpy(name):
     function = FUNCTIONS[name]
-    values = dict(zip("abc"[: function.arity], ([0.3, 0.7, 0.9], [0.6, 0.7, 0.2], [0.8, 0.9, 0.5]), strict=False))
+    values = dict(
+        zip("abc"[: function.arity], ([0.3, 0.7, 0.9], [0.6, 0.7, 0.2], [0.8, 0.9, 0.5]), strict=False)
+    )
     special = {"negative": "-a", "not": "not a"}
     is_operator = not name.isidentifier() or name in ("and", "or")
     text = special.get(name) or (f"a {name} b" if is_operator else f"{name}({', '.join(values)})")

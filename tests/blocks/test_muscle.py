@@ -2,9 +2,9 @@
 
 import numpy as np
 import pytest
+from support import build, respond, shared
 
 import motorloop
-from support import build, respond, shared
 
 
 def piglet(name):
@@ -74,7 +74,9 @@ def test_a_muscle_never_pushes(settings):
 
 def test_the_implicit_solver_converges_to_the_adaptive_one():
     reference = muscle(0.3, *swing(0.02, 2))["force"]
-    runs = [muscle(0.3, *swing(0.02, 2), solver="implicit", step=h, record_interval=1e-3) for h in (1e-3, 1e-4)]
+    runs = [
+        muscle(0.3, *swing(0.02, 2), solver="implicit", step=h, record_interval=1e-3) for h in (1e-3, 1e-4)
+    ]
     coarse, fine = (np.abs(run["force"] - reference).max() for run in runs)
     assert fine < coarse / 5 < 10
 

@@ -4,10 +4,10 @@ import mujoco
 import numpy as np
 import pytest
 from scipy.spatial.transform import Rotation
+from support import build
 
 import motorloop
 from motorloop.graph.tomltext import rewrite
-from support import build
 
 KINDS = ["hinge", "slide", "universal", "ball", "weld"]
 
@@ -41,7 +41,9 @@ def random_tree(seed, path, count=7):
         shared = f'pos="{words(anchor)}" damping="{damping!r}"'
         joints = {"free": "<freejoint/>", "ball": f'<joint type="ball" {shared}/>'}.get(kind, "")
         for direction in directions:
-            joints += f'<joint type="{kind.replace("universal", "hinge")}" axis="{words(direction)}" {shared}/>'
+            joints += (
+                f'<joint type="{kind.replace("universal", "hinge")}" axis="{words(direction)}" {shared}/>'
+            )
         opening[name] = (
             f'<body pos="{words(offset - rotation.apply(anchor))}" quat="{words(rotation.as_quat(scalar_first=True))}">'
             f'{joints}<inertial pos="{words(com)}" mass="{mass!r}" fullinertia="{words(inertia)}"/>'
@@ -86,7 +88,9 @@ def test_random_trees_agree_with_mujoco(seed, tmp_path):
     data.qfrc_applied[:] += force @ jacobian[:3]
     mujoco.mj_forward(model, data)
     arms, com_jacobian = np.zeros((3, model.nv)), np.zeros((3, model.nv))
-    mujoco.mju_sparse2dense(arms, data.actuator_moment, data.moment_rownnz, data.moment_rowadr, data.moment_colind)
+    mujoco.mju_sparse2dense(
+        arms, data.actuator_moment, data.moment_rownnz, data.moment_rowadr, data.moment_colind
+    )
     mujoco.mj_jacSubtreeCom(model, data, com_jacobian, 1)
 
     settings = {"initial_angles": angles, "initial_velocities": data.qvel, "force_points": ["b6"]}
@@ -140,6 +144,8 @@ def test_it_can_start_in_static_equilibrium():
 
 
 def test_a_fault_in_a_body_file_names_its_line(tmp_path):
-    (tmp_path / "body.toml").write_text('[bodies.a]\nmass = 1\naxes = [{direction = [0, 0, 1]}]\n[bodies.b]\nparent = "aa"\n')
+    (tmp_path / "body.toml").write_text(
+        '[bodies.a]\nmass = 1\naxes = [{direction = [0, 0, 1]}]\n[bodies.b]\nparent = "aa"\n'
+    )
     with pytest.raises(motorloop.InputError, match=r"body.toml:5: bodies.b.parent: .*did you mean 'a'"):
         arm({"body": tmp_path / "body.toml"})

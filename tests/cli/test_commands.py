@@ -4,10 +4,10 @@ import sys
 
 import numpy as np
 import pytest
+from support import delay_equation
 
 import motorloop
 from motorloop.cli.main import main
-from support import delay_equation
 
 
 def test_run_writes_csv_at_full_precision(tmp_path):
@@ -58,7 +58,9 @@ def test_a_long_run_shows_progress_and_ctrl_c_keeps_the_recording(tmp_path):
     def hear_interrupts():
         signal.signal(signal.SIGINT, signal.default_int_handler)
 
-    with subprocess.Popen(command, cwd=tmp_path, stderr=subprocess.PIPE, preexec_fn=hear_interrupts) as process:
+    with subprocess.Popen(
+        command, cwd=tmp_path, stderr=subprocess.PIPE, preexec_fn=hear_interrupts
+    ) as process:
         while (character := process.stderr.read(1)) not in (b"%", b""):
             pass
         process.send_signal(signal.SIGINT)

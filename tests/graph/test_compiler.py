@@ -2,14 +2,18 @@
 
 import numpy as np
 import pytest
+from support import build, delay_equation
 
 import motorloop
 from motorloop import Diagram, InputError, simulate
-from support import build, delay_equation
 
 
 def test_metres_do_not_fit_a_stimulation_port():
-    blocks = {"length": ("Constant", {"value": "0.25 m"}), "limit": "Saturation", "muscle": "MuscleTendonUnit"}
+    blocks = {
+        "length": ("Constant", {"value": "0.25 m"}),
+        "limit": "Saturation",
+        "muscle": "MuscleTendonUnit",
+    }
     wires = [("length.y", "limit.u"), ("limit.y", "muscle.stimulation"), ("length.y", "muscle.length")]
     with pytest.raises(InputError, match=r"limit.y -> muscle.stimulation: it is in m but must be a pure"):
         simulate(build(blocks, wires))
@@ -87,7 +91,9 @@ def test_grouping_and_order_change_nothing(tmp_path, in_file):
     diagram.connect("x.y", "group.a", delay=0.1)
     diagram.record.update(x="x.y", late="group.k.u")
     diagram.save(tmp_path / "outer.toml")
-    np.testing.assert_array_equal(simulate(tmp_path / "outer.toml").rows, simulate(delay_equation(0.1, 2)).rows)
+    np.testing.assert_array_equal(
+        simulate(tmp_path / "outer.toml").rows, simulate(delay_equation(0.1, 2)).rows
+    )
 
 
 def test_a_subsystem_may_not_include_itself(tmp_path):

@@ -5,9 +5,9 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
+from support import build, delay_equation
 
 import motorloop
-from support import build, delay_equation
 
 
 def exact(time, lag):

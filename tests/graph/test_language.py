@@ -46,7 +46,20 @@ def test_values(text, value, unit):
 
 @pytest.mark.parametrize(
     "text",
-    ["", "1 +", "1 m + 1 s", "1/0", "g", "2 (3)", "0,5", "(" * 500, "1+" * 500 + "1", "sin(1 m)", "[1,[2,3]]", "a.b"],
+    [
+        "",
+        "1 +",
+        "1 m + 1 s",
+        "1/0",
+        "g",
+        "2 (3)",
+        "0,5",
+        "(" * 500,
+        "1+" * 500 + "1",
+        "sin(1 m)",
+        "[1,[2,3]]",
+        "a.b",
+    ],
 )
 def test_bad_values(text):
     with pytest.raises(InputError):

@@ -4,10 +4,10 @@ import decimal
 
 import numpy as np
 import pytest
+from support import respond
 
 import motorloop
 from motorloop import Block, Input, Output, Parameter, State, Vector, derivative, output
-from support import respond
 
 
 class Leak(Block):

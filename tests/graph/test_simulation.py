@@ -2,11 +2,11 @@
 
 import numpy as np
 import pytest
+from support import build, delay_equation
 
 import motorloop
 from motorloop import Simulation, SimulationError, simulate
 from motorloop.graph.runtime import jit
-from support import build, delay_equation
 
 
 def noisy(**run):
@@ -76,7 +76,9 @@ def test_an_edit_compiles_no_kernel():
 
 def test_a_stiff_failure_names_the_state_and_a_step_that_works():
     diagram = delay_equation(0, 20000)
-    with pytest.raises(SimulationError, match=r"[xk]\.y stopped being finite at t = .*step of 0.01 ms") as caught:
+    with pytest.raises(
+        SimulationError, match=r"[xk]\.y stopped being finite at t = .*step of 0.01 ms"
+    ) as caught:
         simulate(diagram)
     assert len(caught.value.result.time) > 10
     assert np.isfinite(caught.value.result.rows).all()
