@@ -99,6 +99,7 @@ def _dynamics(
     moments: Vector,
     contact_stiffness: Matrix,
     contact_damping: Matrix,
+    contact_spin_damping: Matrix,
     push: Vector,
     work: Matrix,
     accelerations: Vector,
@@ -128,6 +129,9 @@ def _dynamics(
             y = plus((0.0, 0.0, 0.0), h, plus(triple(contact_damping, k, 3), h, y))
             z = plus((0.0, 0.0, 0.0), h, plus(triple(contact_damping, k, 6), h, z))
             add_point_mass(work, link, point, x, y, z)
+            for i in range(3):
+                for j in range(3):
+                    work[link, 6 * i + j] += h * contact_spin_damping[k, 3 * i + j]
         apply_force(work, link, point, force, (moments[3 * k], moments[3 * k + 1], moments[3 * k + 2]))
     if 0 < push[0] <= angles.size:
         point = locate(frames, int(push[0]), (push[1], push[2], push[3]))
@@ -165,6 +169,9 @@ class RigidBodyPlant(Mechanism):
     )
     contact_damping = Input(
         ("loaded", 3, 3), "N*s/m", default=0.0, help="-∂force/∂velocity, for the implicit solver."
+    )
+    contact_spin_damping = Input(
+        ("loaded", 3, 3), "N*m*s/rad", default=0.0, help="-∂moment/∂angular velocity, likewise."
     )
     angles = State("joints", initial="_angles", output=True)
     velocities = State("joints", initial="_velocities", output=True)
@@ -249,6 +256,7 @@ class RigidBodyPlant(Mechanism):
         moments: Vector,
         contact_stiffness: Matrix,
         contact_damping: Matrix,
+        contact_spin_damping: Matrix,
         push: Vector,
         work: Matrix,
         d_angles: Vector,
@@ -257,7 +265,7 @@ class RigidBodyPlant(Mechanism):
         _dynamics(
             implicit_step, tree, inertias, gravity, passive, force_links, force_frames, angles,
             velocities, frames, screws, twists, muscle_torques, torques, forces, moments,
-            contact_stiffness, contact_damping, push, work, d_velocities,
+            contact_stiffness, contact_damping, contact_spin_damping, push, work, d_velocities,
         )  # fmt: skip
         for i in range(angles.size):
             d_angles[i] = velocities[i] + implicit_step * d_velocities[i]
@@ -282,6 +290,7 @@ class RigidBodyPlant(Mechanism):
         moments: Vector,
         contact_stiffness: Matrix,
         contact_damping: Matrix,
+        contact_spin_damping: Matrix,
         push: Vector,
         work: Matrix,
         accelerations: Vector,
@@ -289,7 +298,7 @@ class RigidBodyPlant(Mechanism):
         _dynamics(
             0.0, tree, inertias, gravity, passive, force_links, force_frames, angles, velocities,
             frames, screws, twists, muscle_torques, torques, forces, moments, contact_stiffness,
-            contact_damping, push, work, accelerations,
+            contact_damping, contact_spin_damping, push, work, accelerations,
         )  # fmt: skip
 
     @update(angles, when=lambda block: BALL in block.tree[:, 1], checked=False)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator, Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -28,9 +28,36 @@ class _File(Entry, abstract=True):
     limit_stiffness = Parameter(100.0, minimum=0)
     limit_damping = Parameter(1.0, minimum=0)
     muscle_set = Choice(None, tuple(SETS))
+    mirror = Structure(None)
     bodies = Structure(REQUIRED)
     points = Structure({})
     muscles = Structure({})
+
+
+class _Mirror(Entry, abstract=True):
+    suffix = Text("_l")
+    twin = Text("_r")
+    axis = Choice("y", "xyz")
+
+    def prepare(self) -> None:
+        if not self.suffix or self.suffix == self.twin:
+            raise InputError("the suffix must not be empty or the same as the twin's", key="suffix")
+
+
+class _Side(NamedTuple):
+    """How an entry is read: as it is written, or as its mirror image."""
+
+    flip: Vector = np.ones(3)
+    suffix: str = ""
+    twin: str = ""
+
+    def name(self, name: str) -> str:
+        """A name on this side."""
+        return name.removesuffix(self.suffix) + self.twin if name.endswith(self.suffix) else name
+
+    def turn(self, vector: Vector) -> Vector:
+        """An axis of rotation on this side, such that equal angles give mirrored postures."""
+        return np.asarray(vector * self.flip * self.flip.prod())
 
 
 class _Segment(Entry, abstract=True):
@@ -88,15 +115,28 @@ def build_body(data: Mapping[str, Any], place: Place) -> Body:
         check_kind(getattr(file, key), dict, place.at(key))
     world = Segment(Point(0, np.zeros(3), np.eye(3)), 0.0, np.zeros(3), np.zeros((3, 3)), [])
     body.segments["world"] = world
-    for name, table in file.bodies.items():
-        _add_segment(body, name, _Segment.read(table, place.at("bodies", name)), place.at("bodies", name))
+    mirror = None if file.mirror is None else _Mirror.read(file.mirror, place.at("mirror"))
+    for name, table, here, side in _entries(file.bodies, mirror, place.at("bodies")):
+        _add_segment(body, name, _Segment.read(table, here), here, side)
     if not body.axes:
         raise InputError("the body has no joint", place.at("bodies"))
-    for name, table in file.points.items():
-        body.points[name] = _point(body, table, place.at("points", name))
-    for name, table in file.muscles.items():
-        body.muscles[name] = _muscle(body, table, place.at("muscles", name))
+    for name, table, here, side in _entries(file.points, mirror, place.at("points")):
+        body.points[name] = _point(body, table, here, side)
+    for name, table, here, side in _entries(file.muscles, mirror, place.at("muscles")):
+        body.muscles[name] = _muscle(body, table, here, side)
     return body
+
+
+def _entries(
+    tables: Mapping[str, Any], mirror: _Mirror | None, place: Place
+) -> Iterator[tuple[str, Any, Place, _Side]]:
+    """Each entry, and after it its mirror image, unless the file has one of that name."""
+    for name, table in tables.items():
+        yield name, table, place.at(name), _Side()
+        if mirror:
+            side = _Side(1.0 - 2.0 * np.eye(3)["xyz".index(mirror.axis)], mirror.suffix, mirror.twin)
+            if side.name(name) not in tables:
+                yield side.name(name), table, place.at(name), side
 
 
 def rotation_matrix(vector: Vector) -> Matrix:
@@ -113,27 +153,26 @@ def _segment_named(body: Body, name: str, place: Place) -> Segment:
     return body.segments[name]
 
 
-def _add_segment(body: Body, name: str, entry: _Segment, place: Place) -> None:
+def _add_segment(body: Body, name: str, entry: _Segment, place: Place, side: _Side) -> None:
     if name == "world":
         raise InputError("the name 'world' is taken by the ground", place)
-    link, offset, rotation = _segment_named(body, entry.parent, place.at("parent")).point(
-        entry.joint_on_parent
-    )
-    rotation = rotation @ rotation_matrix(entry.rotation)
-    for axis in _axes(name, entry, place):
+    parent = _segment_named(body, side.name(entry.parent), place.at("parent"))
+    link, offset, rotation = parent.point(side.flip * entry.joint_on_parent)
+    rotation = rotation @ rotation_matrix(side.turn(entry.rotation))
+    for axis in _axes(name, entry, place, side):
         if axis.name in body.joints:
             raise InputError(f"there is already a joint named '{axis.name}'", place)
         body.axes.append(axis._replace(parent=link, offset=offset, rotation=rotation))
         link, offset, rotation = len(body.axes), np.zeros(3), np.eye(3)
-    frame = Point(link, offset - rotation @ entry.joint_on_body, rotation)
-    inertia = rotation @ _inertia(entry, place) @ rotation.T
-    segment = Segment(frame, entry.mass, frame.at + rotation @ entry.com, inertia, [])
+    frame = Point(link, offset - rotation @ (side.flip * entry.joint_on_body), rotation)
+    inertia = rotation @ (_inertia(entry, place) * np.outer(side.flip, side.flip)) @ rotation.T
+    segment = Segment(frame, entry.mass, frame.at + rotation @ (side.flip * entry.com), inertia, [])
     for start, end, radius in _rods(entry, place):
-        segment.rods.append((segment.point(start).at, segment.point(end).at, radius))
+        segment.rods.append((segment.point(side.flip * start).at, segment.point(side.flip * end).at, radius))
     body.segments[name] = segment
 
 
-def _axes(name: str, entry: _Segment, place: Place) -> Iterator[Axis]:
+def _axes(name: str, entry: _Segment, place: Place, side: _Side) -> Iterator[Axis]:
     check_kind(entry.axes, list, place.at("axes"))
     if entry.joint and len(entry.axes) != _AXIS_COUNTS[entry.joint]:
         message = f"a {entry.joint} joint has {_AXIS_COUNTS[entry.joint]} axes, not {len(entry.axes)}"
@@ -155,10 +194,18 @@ def _axes(name: str, entry: _Segment, place: Place) -> Iterator[Axis]:
         if axis.range[0] > axis.range[1]:
             raise InputError("the range must rise", here)
         own = {key: getattr(axis, key) for key in ("stiffness", "damping", "rest", "armature", "initial")}
+        slides, direction = (
+            axis.slide or entry.joint == "slide",
+            axis.direction / np.linalg.norm(axis.direction),
+        )
         yield plain._replace(
-            name=axis.name or (name if len(entry.axes) == 1 else f"{name}_{index + 1}"),
-            kind=SLIDE if axis.slide or entry.joint == "slide" else HINGE,
-            direction=axis.direction / np.linalg.norm(axis.direction),
+            name=side.name(axis.name)
+            if axis.name
+            else name
+            if len(entry.axes) == 1
+            else f"{name}_{index + 1}",
+            kind=SLIDE if slides else HINGE,
+            direction=side.flip * direction if slides else side.turn(direction),
             lower=axis.range[0],
             upper=axis.range[1],
             **{key: value for key, value in own.items() if value is not None},
@@ -197,23 +244,23 @@ def _rods(entry: _Segment, place: Place) -> Iterator[tuple[Vector, Vector, float
         yield entry.joint_on_body, entry.com + reach, 0.12 * float(np.linalg.norm(reach)) or 0.03
 
 
-def _point(body: Body, table: Any, place: Place) -> Point:
+def _point(body: Body, table: Any, place: Place, side: _Side) -> Point:
     point = _Point.read(table, place)
-    return _segment_named(body, point.body, place.at("body")).point(point.at)
+    return _segment_named(body, side.name(point.body), place.at("body")).point(side.flip * point.at)
 
 
-def _muscle(body: Body, table: Any, place: Place) -> Muscle:
+def _muscle(body: Body, table: Any, place: Place, side: _Side) -> Muscle:
     check_kind(table, dict, place)
     check_kind(table.get("path", []), list, place.at("path"))
     check_kind(table.get("length", {}), dict, place.at("length"))
-    path = [_point(body, item, place.at("path", k)) for k, item in enumerate(table.get("path", []))]
+    path = [_point(body, item, place.at("path", k), side) for k, item in enumerate(table.get("path", []))]
     if len(path) < 2 and not table.get("length"):
         raise InputError("a muscle needs a path of two or more points, or a length polynomial", place)
     scope, constants, terms = Scope(), {}, []
     for key, raw in table.items():
         try:
             if key == "length":
-                terms = _polynomial(body, raw, scope)
+                terms = _polynomial(body, {side.name(joint): item for joint, item in raw.items()}, scope)
             elif key in NAMES:
                 scope.number(raw)
                 constants[key] = HillConstants.settings[key].read(raw, scope).value
