@@ -9,8 +9,12 @@ import numpy as np
 
 from .contract.kernels import Matrix, Vector
 from .contract.signal import Signal
+from .diagram import Diagram, plain
 from .errors import unknown
+from .extras import need
 from .files import PathLike
+from .schema import value_of
+from .version import __version__
 
 
 class Result(Mapping[str, Vector]):
@@ -24,7 +28,7 @@ class Result(Mapping[str, Vector]):
         self.signals = dict(signals)
         """The shape, unit and channel names of each signal."""
         self.about = dict(about or {})
-        """The diagram's title, and the parameters and run settings that differed from its file."""
+        """The diagram, its title, and the parameters and run settings that differed from its file."""
         ends = np.cumsum([1, *(signal.size for signal in signals.values())])
         self._starts = dict(zip(signals, ends.tolist(), strict=False))
 
@@ -73,6 +77,31 @@ class Result(Mapping[str, Vector]):
         signals = {name: self.signals[name] for name in names}
         parts = [self[name].reshape(len(self.rows), -1) for name in signals]
         return Result(np.column_stack([self.time, *parts]), signals, self.about)
+
+    def provenance(self) -> dict[str, Any]:
+        """Where the result came from, as plain data: enough to run it again."""
+        diagram = self.about.get("diagram")
+        data = diagram.data if isinstance(diagram, Diagram) else {}
+        declared = {name: value_of(entry) for name, entry in data.get("parameters", {}).items()}
+        return {
+            "version": __version__,
+            "title": str(self.about.get("title", "")),
+            "parameters": plain({**declared, **self.about.get("parameters", {})}),
+            "run": plain({**data.get("run", {}), **self.about.get("run", {})}),
+            "signals": {
+                name: {"unit": str(signal.unit or ""), "channels": signal.channels if signal.shape else []}
+                for name, signal in self.signals.items()
+            },
+            "diagram": diagram.to_text() if isinstance(diagram, Diagram) else "",
+        }
+
+    def to_dataframe(self) -> Any:
+        """A pandas DataFrame with the time as its index, and the provenance in its `attrs`."""
+        pandas = need("pandas", "pandas", "a DataFrame")
+        index = pandas.Index(self.time, name="time", copy=True)
+        frame = pandas.DataFrame(self.rows[:, 1:], index, self.columns[1:], copy=True)
+        frame.attrs.update(self.provenance())
+        return frame
 
     def save(self, path: PathLike) -> None:
         """Write the result atomically, in the format that the file's ending names."""
