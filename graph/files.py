@@ -51,15 +51,16 @@ def encoding_of(raw: bytes) -> str:
     return "utf-16-be" if head[::2].count(0) > len(head) // 4 else "utf-8"
 
 
-def decode(raw: bytes, path: PathLike) -> str:
+def decode(raw: bytes, path: PathLike, encoding: str | None = None) -> str:
     """The text in `raw`, with every line ending turned into a newline."""
     try:
-        text = raw.decode(encoding_of(raw))
+        marked = encoding_of(raw)
+        text = raw.decode(encoding if encoding and marked == "utf-8" else marked)
     except UnicodeDecodeError as error:
         line = raw[: error.start].count(b"\n") + 1
         message = f"line {line} is not valid {error.encoding.upper()}; save the file as UTF-8"
         raise InputError(message, Place(str(path))) from None
-    return text.replace("\r\n", "\n").replace("\r", "\n")
+    return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
 
 
 def read_text(path: PathLike, limit: int = limits.FILE_BYTES) -> str:

@@ -1,6 +1,12 @@
 """Sizes past which input is refused. They lie above real use; docs/limits.md lists them."""
 
 FILE_BYTES = 64 << 20
+DATA_FILE_BYTES = 1 << 30
+TABLE_CELLS = 100_000_000
+TABLE_COLUMNS = 100_000
+XML_ELEMENTS = 1_000_000
+XML_DEPTH = 1_000
+URDF_LINKS = 2_000
 BLOCKS = 100_000
 CHANNELS = 10_000_000
 NESTING = 32

@@ -8,15 +8,16 @@ from __future__ import annotations
 
 import os
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
-from .errors import InputError, unknown
+from .errors import InputError, Place, unknown
+from .files import reason
 
 _folders: dict[str, list[tuple[Path, str]]] = defaultdict(list)
-_readers: dict[str, Callable[[Path], Any]] = {}
+_readers: dict[str, Callable[..., Any]] = {}
 
 
 def add_folder(kind: str, folder: Path, suffix: str = ".toml") -> None:
@@ -46,17 +47,23 @@ def find(kind: str, name: str, folder: Path = Path()) -> Path:
     raise InputError(unknown(kind, name, known))
 
 
-def set_reader(kind: str, reader: Callable[[Path], Any]) -> None:
+def set_reader(kind: str, reader: Callable[..., Any]) -> None:
     """Name the function that reads files of one kind."""
     _readers[kind] = reader
 
 
-def read(kind: str, path: Path) -> Any:
-    """What a file holds. It is read again only once it has changed, so do not change the result."""
-    status = path.stat()
-    return _read(kind, path, status.st_mtime_ns, status.st_size)
+def read(kind: str, path: Path, *options: Hashable) -> Any:
+    """What a file holds. It is read again only once it has changed, so do not change the result.
+
+    `options` go to the reader, after the path.
+    """
+    try:
+        status = os.stat(path)
+    except (OSError, ValueError) as error:
+        raise InputError(f"cannot read the file: {reason(error)}", Place(str(path))) from None
+    return _read(kind, Path(path), options, status.st_ino, status.st_mtime_ns, status.st_size)
 
 
 @lru_cache(maxsize=16)
-def _read(kind: str, path: Path, *version: int) -> Any:
-    return _readers[kind](path)
+def _read(kind: str, path: Path, options: tuple[Hashable, ...], *version: int) -> Any:
+    return _readers[kind](path, *options)

@@ -8,7 +8,7 @@ from __future__ import annotations
 import math
 import re
 from functools import lru_cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from ..errors import InputError, unknown
 
@@ -103,8 +103,8 @@ def parse_unit(text: str) -> tuple[float, Unit]:
     return scale, unit
 
 
-def in_si(value: float, scale: float) -> float:
-    """`value` times `scale`, such that 9 ms is the same number as 0.009."""
+def in_si(value: Any, scale: float) -> Any:
+    """A number or an array times `scale`, such that 9 ms is the same number as 0.009."""
     inverse = 1 / scale if 1e-12 < scale < 1 else 0.0
     return value / round(inverse) if inverse and abs(inverse - round(inverse)) < 1e-6 else value * scale
 
