@@ -52,7 +52,7 @@ class Integrator(Block):
             if np.any(self.initial < self.lower) or np.any(self.initial > self.upper):
                 raise InputError("must lie between the limits", key="initial")
 
-    @derivative(y, when=lambda block: not block._limited, checked=False)
+    @derivative(y, when=lambda block: not block._limited, checked=False, channelwise=True)
     def rate(u: Vector, out: Vector) -> None:
         for i in range(out.size):
             out[i] = u[i]

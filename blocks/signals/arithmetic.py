@@ -55,7 +55,7 @@ class Gain(Block):
             self.y = self.y.with_unit(unit)
             self.gains = np.full(self.y.size, self.gain)
 
-    @output(y, when=lambda block: not block._is_matrix, checked=False)
+    @output(y, when=lambda block: not block._is_matrix, checked=False, channelwise=True)
     def scale(gains: Vector, u: Vector, y: Vector) -> None:
         for i in range(y.size):
             y[i] = gains[i] * u[i]
@@ -85,7 +85,7 @@ class Sum(Block):
     signs = Text("++", help='A sign for each input, such as "+-".')
     u = Inputs(unit=SAME)
     y = Output(unit=SAME)
-    weights = Data()
+    weights, w1, w2, w3 = Data(), Data(), Data(), Data()
 
     def prepare(self) -> None:
         self._signs = _symbols(self.signs, "+-", "signs")
@@ -95,7 +95,21 @@ class Sum(Block):
     def port_label(self, port: str) -> str:
         return "" if port == "y" else self._signs[int(port[1:]) - 1].replace("-", "−")
 
-    @output(y, checked=False)
+    def check(self) -> None:
+        if len(self._signs) <= 3:
+            self.w1, self.w2, self.w3 = (np.full(self.y.size, w) for w in (*self.weights, 0.0, 0.0)[:3])
+
+    @output(y, when=lambda block: len(block._signs) == 2, checked=False, channelwise=True)
+    def add_two(w1: Vector, w2: Vector, u1: Vector, u2: Vector, y: Vector) -> None:
+        for i in range(y.size):
+            y[i] = w1[i] * u1[i] + w2[i] * u2[i]
+
+    @output(y, when=lambda block: len(block._signs) == 3, checked=False, channelwise=True)
+    def add_three(w1: Vector, w2: Vector, w3: Vector, u1: Vector, u2: Vector, u3: Vector, y: Vector) -> None:
+        for i in range(y.size):
+            y[i] = w1[i] * u1[i] + w2[i] * u2[i] + w3[i] * u3[i]
+
+    @output(y, when=lambda block: len(block._signs) not in (2, 3), checked=False)
     def add(weights: Vector, u: Matrix, y: Vector) -> None:
         for i in range(y.size):
             total = weights[0] * u[0, i]

@@ -36,6 +36,8 @@ class Slot:
     writers: list[Call] = field(default_factory=list)
     state: Slot | None = None
     """For a rate, the state that it belongs to."""
+    kind: str = ""
+    """The block's type and the field. Slots of one kind lie side by side, so that calls can merge."""
 
 
 @dataclass(eq=False, slots=True)
@@ -129,7 +131,8 @@ class Dataflow:
                 role = _ROLES.get(type(declared), "signal")
                 if isinstance(declared, Work) and not any(declared in k.targets for k in block.kernels):
                     role = "scratch"
-                self._ports[end] = self.new_slot(str(end), signal, role, value)
+                self._ports[end] = slot = self.new_slot(str(end), signal, role, value)
+                slot.kind = f"{type(block).__name__}.{name}"
 
     def slot(self, end: End) -> Slot:
         """The memory behind a port or another field. An input gives what its wire delivers."""
@@ -215,6 +218,9 @@ class Dataflow:
         if name in TIMES:
             return None
         declared = block.fields.get(name)
+        if declared is None and name in block.inputs:
+            call.reads.append(self.slot(end))
+            return call.reads[-1]
         if declared is None:
             raise TypeError(f"{call.kernel.function.__qualname__}: {unknown('field', name, block.fields)}")
         if isinstance(declared, Inputs):
@@ -225,7 +231,9 @@ class Dataflow:
             return Gathered(parts, self.new_slot(str(end), Signal(shape), "scratch"))
         if not isinstance(declared, Typed):
             value = self._value(block, name)
-            return self._constant(str(end), value, form in ("int", "bool", "Indices", "IndexMatrix"))
+            constant = self._constant(str(end), value, form in ("int", "bool", "Indices", "IndexMatrix"))
+            constant.kind = f"{type(block).__name__}.{name}"
+            return constant
         slot = self._groups.get(end) or self.slot(end)
         if is_rate:
             state, slot = slot, self.new_slot(f"{end}'", slot.signal, "rate")

@@ -126,13 +126,14 @@ class Program:
         by_role: dict[str, list[Slot]] = {role: [] for role in (*_ROLES, "rate")}
         for slot in self.plan.flow.slots:
             by_role[slot.role].append(slot)
-        lines = self.plan.schedule.lines
+        lines, spans = self.plan.schedule.lines, {}
         by_role["tap"] = [tap.slot for line in lines for tap in line.taps if tap.slot is not tap.source]
-        spans = {}
         for role in _ROLES:
             begin = self._size
-            for slot in by_role[role]:
-                slot.offset = self._reserve(slot.signal.size)
+            for slot in sorted(by_role[role], key=lambda slot: slot.kind):
+                slot.offset = self._size
+                self._size += slot.signal.size
+            self._reserve(0)
             spans[role] = slice(begin, self._size)
         self.states, self.taps = spans["state"], spans["tap"]
         self.values = slice(self.states.start, spans["input"].stop)

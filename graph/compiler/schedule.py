@@ -127,7 +127,7 @@ class Schedule:
                 flows = source in flowing
                 lines[source] = Line(source, [], not flows, flows and source not in jumping)
             lines[source].taps.append(tap)
-        self.lines = list(lines.values())
+        self.lines = sorted(lines.values(), key=lambda line: (line.source.kind, line.source.name))
 
     def _check_delays(self, step: float) -> None:
         for line in self.lines:

@@ -29,6 +29,21 @@ def cells_of(slots: Iterable[Slot]) -> list[int]:
     return [cell for slot in slots for cell in range(slot.offset, slot.offset + slot.signal.size)]
 
 
+def _merged(calls: list[Call], rows: list[list[int]]) -> tuple[list[Call], list[list[int]]]:
+    """Join channelwise calls where every argument of one ends where that of the next begins."""
+    firsts: list[Call] = []
+    joined: list[list[int]] = []
+    ends: list[int] = []
+    for call, row in sorted(zip(calls, rows, strict=True), key=lambda pair: pair[1][-2]):
+        if row[::2] == ends:
+            joined[-1][1::2] = [length + row[1] for length in joined[-1][1::2]]
+        else:
+            firsts.append(call)
+            joined.append(list(row))
+        ends = [offset + row[1] for offset in row[::2]]
+    return firsts, joined
+
+
 class Tables:
     """The integers that follow the floats in memory."""
 
@@ -59,6 +74,8 @@ class Tables:
         entries: list[int] = []
         for (_, address, gate), calls in sorted(groups.items(), key=lambda item: item[0][0]):
             rows = [self.row(call) for call in calls]
+            if calls[0].kernel.channelwise and calls[0] not in self._callbacks:
+                calls, rows = _merged(calls, rows)
             if calls[0].kernel is not ALGEBRAIC_LOOP:
                 entries += (address, self.size(), len(calls), gate)
             for call, row in zip(calls, rows, strict=True):
@@ -96,7 +113,8 @@ class Tables:
                 continue
             sources = None
             if isinstance(slot, Gathered):
-                slot, sources = slot.buffer, cells_of(slot.parts)
+                sources = cells_of(slot.parts)
+                slot = slot.buffer
             shape: tuple[int, ...] = ()
             if form in ("Vector", "Indices"):
                 shape = (slot.signal.size,)

@@ -60,7 +60,7 @@ class Input(Typed):
 class Inputs(Input):
     """Several input ports, named by `Block.name_ports`. On a block it reads as a list of Signals.
 
-    A kernel receives them as the rows of a Matrix, or end to end as a Vector.
+    A kernel receives them as the rows of a Matrix, end to end as a Vector, or one by its name.
     """
 
 

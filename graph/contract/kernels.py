@@ -10,6 +10,10 @@ A kernel's arguments are the block's fields, by name, and any of these:
   A stiff block returns rate / (1 - implicit_step * d rate / d state).
 
 The annotation of each argument says how it arrives. A kernel that takes `self` runs in Python.
+
+The markers take `when`, a test of the block that says whether it uses this kernel; `checked=False`,
+which drops bounds checks; and `channelwise=True`, for a kernel whose arguments are all Vectors
+that it treats channel by channel, so that one call can serve many blocks.
 """
 
 from __future__ import annotations
@@ -51,12 +55,14 @@ class Kernel:
         targets: tuple[Field, ...],
         when: When = None,
         checked: bool = True,
+        channelwise: bool = False,
     ) -> None:
         self.function = function
         self.stage = stage
         self.targets = targets
         self.when = when
         self.checked = checked
+        self.channelwise = channelwise
         code = function.__code__
         names = code.co_varnames[: code.co_argcount]
         self.in_python = names[:1] == ("self",)
@@ -77,8 +83,8 @@ class Kernel:
 
 
 def _marker(stage: str) -> Callable[..., Callable[[Callable[..., Any]], Any]]:
-    def mark(*targets: Any, when: When = None, checked: bool = True) -> Callable[[Callable[..., Any]], Any]:
-        return lambda function: Kernel(function, stage, targets, when, checked)
+    def mark(*targets: Any, when: When = None, checked: bool = True, channelwise: bool = False) -> Callable[[Callable[..., Any]], Any]:
+        return lambda function: Kernel(function, stage, targets, when, checked, channelwise)
 
     return mark
 

@@ -29,7 +29,9 @@ def test_the_declaration_is_complete(kind):
             assert name in written, f"no kernel writes {name}"
     for kernel in kind.kernels:
         rates = {f"d_{target.name}" for target in kernel.targets}
-        assert set(kernel.arguments) <= {*kind.fields, *TIMES, *rates, "out"}
+        named = {name if name in kind.fields else name.rstrip("0123456789") for name in kernel.arguments.keys() - rates}
+        assert named <= {*kind.fields, *TIMES, "out"}
+        assert not kernel.channelwise or set(kernel.arguments.values()) == {"Vector"}
         assert kernel.stage == "derivative" or "implicit_step" not in kernel.arguments
 
 
