@@ -24,7 +24,10 @@ AMPLITUDE, BIAS = 0.04, 0.15
 SETTINGS = [
     *({"solver": "implicit", "step": INTERVAL / n} for n in (4, 10, 20, 40, 100)),
     *({"solver": "rk4", "step": INTERVAL / n} for n in (5, 8, 10, 14, 20, 40, 100)),
-    *({"solver": "adaptive", "step": INTERVAL, "tolerance": 10.0**-n, "absolute_tolerance": 10.0**-n} for n in range(3, 10)),
+    *(
+        {"solver": "adaptive", "step": INTERVAL, "tolerance": 10.0**-n, "absolute_tolerance": 10.0**-n}
+        for n in range(3, 10)
+    ),
 ]
 
 
@@ -60,7 +63,11 @@ def their_arm() -> Any:
     controller = osim.PrescribedController()
     for (name, ours), phase in zip(body.muscles.items(), PHASES, strict=True):
         sizes = (ours.constants[key] for key in ("max_force", "optimal_length", "tendon_slack_length"))
-        muscle, path, terms = osim.Millard2012EquilibriumMuscle(name, *sizes, 0.0), osim.FunctionBasedPath(), [0.0] * 6
+        muscle, path, terms = (
+            osim.Millard2012EquilibriumMuscle(name, *sizes, 0.0),
+            osim.FunctionBasedPath(),
+            [0.0] * 6,
+        )
         for axis, power, coefficient in ours.polynomial:
             terms[power if axis or not power else 3] += coefficient
         for joint in body.joints:
@@ -99,7 +106,9 @@ def main() -> None:
     osim.Logger.removeFileSink()
     osim.Logger.setLevelString("error")
     diagram = our_arm()
-    exact = motorloop.simulate(diagram, solver="adaptive", tolerance=1e-12, absolute_tolerance=1e-13)["angles"]
+    exact = motorloop.simulate(diagram, solver="adaptive", tolerance=1e-12, absolute_tolerance=1e-13)[
+        "angles"
+    ]
     options = []
     for settings in SETTINGS:
         simulation = motorloop.Simulation(diagram, **settings)
@@ -107,7 +116,9 @@ def main() -> None:
             seconds = best_time(simulation.run, 7, simulation.reset)
         except motorloop.SimulationError:
             continue
-        options.append((seconds, float(np.abs(simulation.result["angles"] - exact).max()), settings["solver"]))
+        options.append(
+            (seconds, float(np.abs(simulation.result["angles"] - exact).max()), settings["solver"])
+        )
     reference = run_theirs(1e-11)[1]
     for accuracy in (1e-3, 1e-5):
         runs = [run_theirs(accuracy) for _ in range(5)]

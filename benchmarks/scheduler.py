@@ -6,6 +6,7 @@ import os
 import subprocess
 import sys
 import tempfile
+from functools import partial
 
 import workloads
 from timing import best_time, peak_megabytes, report
@@ -29,20 +30,34 @@ def pathsim_cost(name: str, duration: float, count: int = 0) -> float:
 def compare(name: str, ours: float, theirs: float, target: float) -> None:
     """One row against PathSim."""
     ratio = theirs / ours
-    report(name, f"{ours * 1e3:.3g} ms/s", f"PathSim {theirs * 1e3:,.0f} ms/s", f"{ratio:,.0f} × as fast", f"≥ {target:,}", ratio >= target)
+    report(
+        name,
+        f"{ours * 1e3:.3g} ms/s",
+        f"PathSim {theirs * 1e3:,.0f} ms/s",
+        f"{ratio:,.0f} × as fast",
+        f"≥ {target:,}",
+        ratio >= target,
+    )
 
 
 def stepping() -> None:
     """The three workloads."""
     compare("`pid`", cost(workloads.pid(), 100)[0], pathsim_cost("pid", 2), 1000)
     compare("`delay`", cost(workloads.delay(), 100)[0], pathsim_cost("delay", 2), 300)
-    for count in (100, 1000):
-        ours, result = cost(workloads.ring(count), 2)
+    for count, steps in ((100, 20000), (1000, 2000)):
+        ours, result = cost(workloads.ring(count), steps * workloads.STEP)
         compare(f"`ring`, {count:,}", ours, pathsim_cost("ring", 10 / count, count), 1000)
         start = workloads.starts(count)
-        assert abs(workloads.fused_ring(start, 2000) - result["y"][:, 0]).max() < 1e-5
-        fused = best_time(lambda start=start: workloads.fused_ring(start, 2000), 7) / 2
-        report(f"`ring`, {count:,}", f"{ours * 1e3:.3g} ms/s", f"fused loop {fused * 1e3:.3g} ms/s", f"{ours / fused:.2f} × as long", "≤ 2", ours <= 2 * fused)
+        assert abs(workloads.fused_ring(start, 2000) - result["y"][:2001, 0]).max() < 1e-5
+        fused = best_time(partial(workloads.fused_ring, start, steps), 7) / (steps * workloads.STEP)
+        report(
+            f"`ring`, {count:,}",
+            f"{ours * 1e3:.3g} ms/s",
+            f"fused loop {fused * 1e3:.3g} ms/s",
+            f"{ours / fused:.2f} × as long",
+            "≤ 2",
+            ours <= 2 * fused,
+        )
 
 
 def compiling() -> None:
@@ -50,18 +65,34 @@ def compiling() -> None:
     diagram, compiled = workloads.ring(334), len(jit._compiled)
     seconds = best_time(lambda: motorloop.Simulation(diagram, duration=1))
     count = len(jit._compiled) - compiled
-    report("Compile 1,002 blocks", f"{seconds:.3f} s", "", f"{count} kernels compiled", "≤ 0.3 s", seconds <= 0.3 and not count)
+    report(
+        "Compile 1,002 blocks",
+        f"{seconds:.3f} s",
+        "",
+        f"{count} kernels compiled",
+        "≤ 0.3 s",
+        seconds <= 0.3 and not count,
+    )
 
 
 def starting() -> None:
     """Whole commands, warm and cold."""
 
     def command(*words: str, **environment: str) -> None:
-        subprocess.run([sys.executable, *words], check=True, capture_output=True, env=os.environ | environment)
+        subprocess.run(
+            [sys.executable, *words], check=True, capture_output=True, env=os.environ | environment
+        )
 
     reach = ("-m", "motorloop", "run", "reach")
     ours, floor = best_time(lambda: command(*reach)), best_time(lambda: command("-c", "import numba"))
-    report("`motorloop run reach`, warm", f"{ours:.2f} s", f"`import numba` {floor:.2f} s", f"{ours / floor:.1f} × as long", "≤ 5", ours <= 5 * floor)
+    report(
+        "`motorloop run reach`, warm",
+        f"{ours:.2f} s",
+        f"`import numba` {floor:.2f} s",
+        f"{ours / floor:.1f} × as long",
+        "≤ 5",
+        ours <= 5 * floor,
+    )
     with tempfile.TemporaryDirectory() as empty:
         cold = best_time(lambda: command(*reach, MOTORLOOP_CACHE=empty), 1)
     report("`motorloop run reach`, cold", f"{cold:.1f} s", f"warm {ours:.2f} s", "", "≤ 30 s", cold <= 30)
@@ -71,7 +102,14 @@ def memory() -> None:
     """A run a hundred times as long, with the same number of rows."""
     code = "import motorloop; motorloop.simulate('reach', duration={0}, record_interval={0} / 1000)"
     short, long = (peak_megabytes(code.format(duration)) for duration in (10, 1000))
-    report("Memory of `reach`, 1,000 s", f"{long:.0f} MB", f"10 s: {short:.0f} MB", f"{long - short:+.1f} MB", "no growth", long < short + 2)
+    report(
+        "Memory of `reach`, 1,000 s",
+        f"{long:.0f} MB",
+        f"10 s: {short:.0f} MB",
+        f"{long - short:+.1f} MB",
+        "no growth",
+        long < short + 2,
+    )
 
 
 def main() -> None:

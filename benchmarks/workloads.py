@@ -74,7 +74,12 @@ def fused_ring(state: np.ndarray, steps: int) -> np.ndarray:
     middle, record = np.empty((count, 2)), np.empty(steps + 1)
     record[0] = x[0, 0]
     for n in range(steps):
-        a, b, c, d = past[(n - back - 1) & 63], past[(n - back) & 63], past[(n - back + 1) & 63], past[(n - back + 2) & 63]
+        a, b, c, d = (
+            past[(n - back - 1) & 63],
+            past[(n - back) & 63],
+            past[(n - back + 1) & 63],
+            past[(n - back + 2) & 63],
+        )
         for i in range(count):
             for j in range(2):
                 middle[i, j] = (9 * (b[i, j] + c[i, j]) - a[i, j] - d[i, j]) / 16
@@ -130,5 +135,10 @@ def pathsim_model(name: str, count: int = 0) -> tuple[Any, Any]:
         blocks, wires = [*nodes, *(d for pair in delays for d in pair)], [(nodes[0][0], scope)]
         for k in range(count):
             for j in range(2):
-                wires += [(nodes[k][j], delays[k][j]), (delays[k][j], nodes[k - 1][j], nodes[(k + 1) % count][2 + j])]
-    return Simulation([*blocks, scope], [Connection(*w) for w in wires], dt=STEP, Solver=RK4, log=False), scope
+                wires += [
+                    (nodes[k][j], delays[k][j]),
+                    (delays[k][j], nodes[k - 1][j], nodes[(k + 1) % count][2 + j]),
+                ]
+    return Simulation(
+        [*blocks, scope], [Connection(*w) for w in wires], dt=STEP, Solver=RK4, log=False
+    ), scope

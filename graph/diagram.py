@@ -141,6 +141,8 @@ class Diagram:
 
 def plain(value: Any) -> Any:
     """A deep copy made of what TOML can hold."""
+    if type(value) in (str, float, int):
+        return value
     if isinstance(value, Mapping):
         return {key: plain(item) for key, item in value.items() if item is not None}
     if isinstance(value, list | tuple):

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import gc
 import math
 import time
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
@@ -28,6 +30,18 @@ Progress = Callable[[float, float], None]
 """Called between slices of a run with the time reached and the time to reach."""
 
 _SLICE_SECONDS = 0.02
+
+
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """Compiling makes many small objects and no garbage, yet collections would take a third of its time."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
 
 
 class Simulation:
@@ -56,6 +70,7 @@ class Simulation:
         self._steps_a_slice = 4
         self._restart(self._compile(self.diagram, self.parameters))
 
+    @_collector_paused()
     def _compile(self, diagram: Diagram, parameters: Mapping[str, Any]) -> Program:
         plan = Plan(diagram, parameters, self._run, self._watch, self._keep)
         width = 1 + sum(item.signal.size for item in plan.recorded.values())

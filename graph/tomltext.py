@@ -177,7 +177,7 @@ class _Writer:
             for index, entry in enumerate(new[key]):
                 if below is not None and index in pairs:
                     entry_was = (*below, pairs[index])
-                    self.table(entry_was, (*keys, key, index), before[pairs[index]], entry)  # type: ignore[index]
+                    self.table(entry_was, (*keys, key, index), before[pairs[index]], entry)
                 else:
                     self.table(None, (*keys, key, index), {}, entry)
 

@@ -112,7 +112,8 @@ def use_theme(chosen: Theme, app: QApplication) -> None:
         QTabBar::tab:selected {{ color: {t.ink}; border-bottom: 2px solid {t.accent}; }}
         QSlider::groove:horizontal {{ height: 4px; background: {t.line}; border-radius: 2px; }}
         QSlider::sub-page:horizontal {{ background: {t.accent}; border-radius: 2px; }}
-        QSlider::handle:horizontal {{ background: {t.accent}; width: 14px; margin: -5px 0; border-radius: 7px; }}
+        QSlider::handle:horizontal {{ background: {t.accent}; width: 14px;
+            margin: -5px 0; border-radius: 7px; }}
         QLabel[role="faint"] {{ color: {t.faint}; }}
         QLabel[role="error"] {{ color: {t.error}; }}
         QLabel[role="heading"] {{ font-weight: 600; font-size: 15px; }}

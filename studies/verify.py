@@ -55,7 +55,7 @@ def variants(diagram: Diagram, parameters: Mapping[str, Any], run: Mapping[str, 
 
 def _dotted(table: Mapping[str, Any]) -> dict[str, Any]:
     """TOML reads `reflex.gain = 2` as a table within a table; the override's name has the dot."""
-    flat = {}
+    flat: dict[str, Any] = {}
     for key, value in table.items():
         inner = _dotted(value) if isinstance(value, dict) else {"": value}
         flat |= {f"{key}.{name}".rstrip("."): item for name, item in inner.items()}
@@ -73,7 +73,7 @@ def verify(
     diagram = diagram if isinstance(diagram, Diagram) else load(diagram)
     if not diagram.data.get("expect"):
         raise InputError("there is nothing to verify: add an [[expect]] entry", diagram.place)
-    verdicts = {}
+    verdicts: dict[int, Verdict] = {}
     for variant in variants(diagram, parameters or {}, {k: v for k, v in run.items() if v is not None}):
         try:
             result = simulate(

@@ -49,7 +49,7 @@ class PID(Block):
     integral = State(unit=SAME, initial="initial_integral", help="The integral term, with its gain.")
     filtered = State(help="The error, low-passed.")
     unlimited = Work()
-    filters = Data()
+    slope_gain, lag, tracking = Data(), Data(), Data()
 
     def setup(self) -> None:
         self.y = self.y.with_unit(self.y.unit or times(self.unit_of("kp"), self.u.unit))
@@ -59,47 +59,61 @@ class PID(Block):
 
     def check(self) -> None:
         check_range(self)
+        self.lag = np.full(self.y.size, self.filter_time)
+        self.slope_gain = np.ravel(self.kd) / self.lag
+        self.tracking = np.where(np.ravel(self.ki) * self.lag == 0, np.inf, self.tracking_time)
 
-    @output(y, unlimited)
+    @output(y, unlimited, when=lambda block: block.filters, checked=False, channelwise=True)
     def control(
         kp: Vector,
-        kd: Vector,
-        filters: bool,
-        filter_time: float,
+        slope_gain: Vector,
         lower: Vector,
         upper: Vector,
         u: Vector,
-        rate: Vector,
         integral: Vector,
         filtered: Vector,
         unlimited: Vector,
         y: Vector,
     ) -> None:
         for i in range(y.size):
-            slope = (u[i] - filtered[i]) / filter_time if filters else rate[i]
-            unlimited[i] = kp[i] * u[i] + integral[i] + kd[i] * slope
-            y[i] = min(max(unlimited[i], lower[i]), upper[i])
+            unlimited[i] = total = kp[i] * u[i] + integral[i] + slope_gain[i] * (u[i] - filtered[i])
+            y[i] = min(max(total, lower[i]), upper[i])
 
-    @derivative(integral, filtered)
+    @output(y, unlimited, when=lambda block: not block.filters, checked=False, channelwise=True)
+    def control_with_rate(
+        kp: Vector,
+        kd: Vector,
+        lower: Vector,
+        upper: Vector,
+        u: Vector,
+        rate: Vector,
+        integral: Vector,
+        unlimited: Vector,
+        y: Vector,
+    ) -> None:
+        for i in range(y.size):
+            unlimited[i] = total = kp[i] * u[i] + integral[i] + kd[i] * rate[i]
+            y[i] = min(max(total, lower[i]), upper[i])
+
+    @derivative(integral, checked=False, channelwise=True)
     def accumulate(
         implicit_step: float,
         ki: Vector,
-        filters: bool,
-        filter_time: float,
-        tracking_time: float,
+        tracking: Vector,
         u: Vector,
-        filtered: Vector,
         unlimited: Vector,
         y: Vector,
-        d_integral: Vector,
-        d_filtered: Vector,
+        out: Vector,
     ) -> None:
-        for i in range(y.size):
-            d_integral[i] = ki[i] * u[i]
-            if ki[i] and y[i] != unlimited[i]:
-                d_integral[i] += (y[i] - unlimited[i]) / (tracking_time + implicit_step)
-            if filters:
-                d_filtered[i] = (u[i] - filtered[i]) / (filter_time + implicit_step)
+        for i in range(out.size):
+            out[i] = ki[i] * u[i]
+            if y[i] != unlimited[i]:
+                out[i] += (y[i] - unlimited[i]) / (tracking[i] + implicit_step)
+
+    @derivative(filtered, when=lambda block: block.filters, checked=False, channelwise=True)
+    def follow(implicit_step: float, lag: Vector, u: Vector, filtered: Vector, out: Vector) -> None:
+        for i in range(out.size):
+            out[i] = (u[i] - filtered[i]) / (lag[i] + implicit_step)
 
     @initial(filtered, when=lambda block: block.filters)
     def start_without_a_kick(u: Vector, filtered: Vector) -> None:

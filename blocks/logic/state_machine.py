@@ -49,7 +49,7 @@ class StateMachine(FormulaBlock):
     values = Parameter(None, size=ANY, help="The output in each state. Its number if unset.")
     transitions = Structure(
         [{"from": "off", "to": "on", "when": "u > 0"}],
-        help='Tables of "from" (any state if left out), "to", and a condition "when", a time "after", or both.',
+        help='Tables of "from" (any state if left out), "to", and a condition "when" or a time "after".',
     )
     y = Output(help="The present state's value.")
     state = Output(1, "1", help="The present state's number, from 0.")

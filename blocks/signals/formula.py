@@ -166,23 +166,38 @@ def _simple(code: int, a: float, b: float, c: float) -> float:
 
 @compiled(checked=False)
 def _costly(code: int, a: float, b: float) -> float:
-    # fmt: off
-    if code == POWER: return a * a if b == 2.0 else float(a**b)
-    if code == SIN: return math.sin(a)
-    if code == COS: return math.cos(a)
-    if code == SQRT: return math.sqrt(a)
-    if code == EXP: return math.exp(a)
-    if code == TANH: return math.tanh(a)
-    if code == FLOOR: return float(np.floor(a))
-    if code == CEIL: return float(np.ceil(a))
-    if code == ROUND: return float(np.rint(a))
-    if code == MOD: return a % b
-    if code == HYPOT: return math.hypot(a, b)
-    if code == LOG: return math.log(a)
-    if code == LOG10: return math.log10(a)
-    if code == TAN: return math.tan(a)
-    if code == ASIN: return math.asin(a)
-    if code == ACOS: return math.acos(a)
-    if code == ATAN: return math.atan(a)
-    # fmt: on
+    if code == POWER:
+        return a * a if b == 2.0 else float(a**b)
+    if code == SIN:
+        return math.sin(a)
+    if code == COS:
+        return math.cos(a)
+    if code == SQRT:
+        return math.sqrt(a)
+    if code == EXP:
+        return math.exp(a)
+    if code == TANH:
+        return math.tanh(a)
+    if code == FLOOR:
+        return float(np.floor(a))
+    if code == CEIL:
+        return float(np.ceil(a))
+    if code == ROUND:
+        return float(np.rint(a))
+    if code == MOD:
+        return a % b
+    if code == HYPOT:
+        return math.hypot(a, b)
+    if code == LOG:
+        return math.log(a)
+    if code == LOG10:
+        return math.log10(a)
+    if code == TAN:
+        return math.tan(a)
+    if code == ASIN:
+        return math.asin(a)
+    if code == ACOS:
+        return math.acos(a)
+    if code == ATAN:
+        return math.atan(a)
     return math.atan2(a, b)

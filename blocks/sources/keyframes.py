@@ -61,7 +61,7 @@ class Frames(Source, abstract=True):
         self.rate = self.y.with_unit(times(self._unit, SECOND, -1))
 
     def edges(self) -> Iterable[float]:
-        return self.knots.tolist()  # type: ignore[no-any-return]
+        return self.knots.tolist()
 
     @output(y, rate, when=lambda block: block.interpolation == "hold")
     def hold(t_side: float, knots: Vector, rows: Matrix, y: Vector, rate: Vector) -> None:

@@ -18,7 +18,6 @@ from ..settings import RunSettings, WireSettings
 
 _SUBSYSTEM_KEYS = ("type", "note", "file", *schema.SUBSYSTEM_KEYS)
 _WIRE_KEYS = ("from", "to", *WireSettings.settings)
-_PLAIN = WireSettings()
 
 
 class End(NamedTuple):
@@ -72,6 +71,7 @@ class Flat:
         self.levels: dict[str, Level] = {}
         self.composites: dict[str, Composite] = {}
         self.errors: list[InputError] = []
+        self._wire_settings: dict[tuple[Scope, str], WireSettings] = {}
         self._files: dict[Path, Diagram] = {}
         self._overrides: dict[str, dict[str, Any]] = {}
         for name, raw in (parameters or {}).items():
@@ -238,7 +238,9 @@ class Flat:
         except InputError as error:
             raise error.within(place.at(key)) from None
         own = {key: raw for key, raw in table.items() if key not in ("from", "to")}
-        settings = WireSettings.read(own, place, scope) if own else _PLAIN
+        if (spelling := (scope, repr(own))) not in self._wire_settings:
+            self._wire_settings[spelling] = WireSettings.read(own, place, scope)
+        settings = self._wire_settings[spelling]
         pathway, delay = settings.pathway or "", settings.delay
         if delay is not None and pathway:
             delay = delay * getattr(self.settings, f"{pathway}_scale")

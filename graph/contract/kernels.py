@@ -12,7 +12,7 @@ A kernel's arguments are the block's fields, by name, and any of these:
 The annotation of each argument says how it arrives. A kernel that takes `self` runs in Python.
 
 The markers take `when`, a test of the block that says whether it uses this kernel; `checked=False`,
-which drops bounds checks; and `channelwise=True`, for a kernel whose arguments are all Vectors
+which drops bounds checks; and `channelwise=True`, for a kernel whose fields are all Vectors
 that it treats channel by channel, so that one call can serve many blocks.
 """
 
@@ -83,7 +83,9 @@ class Kernel:
 
 
 def _marker(stage: str) -> Callable[..., Callable[[Callable[..., Any]], Any]]:
-    def mark(*targets: Any, when: When = None, checked: bool = True, channelwise: bool = False) -> Callable[[Callable[..., Any]], Any]:
+    def mark(
+        *targets: Any, when: When = None, checked: bool = True, channelwise: bool = False
+    ) -> Callable[[Callable[..., Any]], Any]:
         return lambda function: Kernel(function, stage, targets, when, checked, channelwise)
 
     return mark

@@ -45,10 +45,8 @@ class Signal(NamedTuple):
 
     def indices(self, wanted: Sequence[str | int], axis: int | None = None) -> list[int]:
         """The positions of channels given by name or number, among all values or along an axis."""
-        if axis is None:
-            names = self.channels
-        else:
-            names = list(self.names(axis) or map(str, range(self.shape[axis])))
+        along = self if axis is None else Signal((self.shape[axis],), None, (self.names(axis),))
+        names = along.channels
         position = {name: index for index, name in enumerate(names)}
         for item in wanted:
             if isinstance(item, str) and item not in position:

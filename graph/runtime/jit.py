@@ -10,11 +10,13 @@ import atexit
 import hashlib
 import importlib.util
 import os
+import re
 import shutil
 import sys
 import tempfile
 import threading
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from types import CodeType, FunctionType, ModuleType
@@ -46,10 +48,8 @@ def entry(memory, row, count):
 def cache_folder() -> Path:
     """Where compiled kernels are kept: MOTORLOOP_CACHE, the user's cache, or else a temporary one."""
     folder = Path(os.environ.get("MOTORLOOP_CACHE") or platformdirs.user_cache_dir("motorloop"))
-    try:
+    with suppress(OSError):
         folder.mkdir(parents=True, exist_ok=True)
-    except OSError:
-        pass
     if not os.access(folder, os.W_OK):
         folder = Path(tempfile.mkdtemp(prefix="motorloop-"))
         atexit.register(shutil.rmtree, folder, ignore_errors=True)
@@ -123,7 +123,12 @@ def _wrapper(kernel: Kernel, gathered: tuple[str, ...]) -> str:
             lines.append(f"for k in range(ints[row + {at + 1}]):")
             lines.append("    target[k] = memory[sources[k]]")
             at += 2
-    lines.append("flags |= " * kernel.returns + f"kernel({', '.join(values)})")
+    call = "flags |= " * kernel.returns + f"kernel({', '.join(values)})"
+    if kernel.channelwise:
+        # A copy for one channel, in which the loop and its tests fall away.
+        single = re.sub(r"\), ints\[row \+ \d+\]\)", "), 1)", call)
+        lines += ["if ints[row + 1] == 1:", f"    {single}", "else:"]
+    lines.append("    " * kernel.channelwise + call)
     lines.append(f"row += {max(at, 1)}")
     loop = "".join(f"        {line}\n" for line in lines)
     start = f"    ints, flags = as_ints(memory), {header.SUCCEEDED}\n    for _ in range(count):\n"

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from functools import partial
 from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QPointF, Qt
@@ -231,7 +232,7 @@ class Connect(Gesture):
             menu = QMenu(self.canvas)
             menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
             for name in free:
-                menu.addAction(name, lambda name=name: self._join(other, name)).setEnabled(name in fitting)
+                menu.addAction(name, partial(self._join, other, name)).setEnabled(name in fitting)
             menu.popup(QCursor.pos())
 
     def _join(self, other: BlockItem, port: str) -> None:

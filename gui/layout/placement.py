@@ -147,7 +147,8 @@ def _columns(columns: list[list[Figure]], links: list[Link]) -> None:
             turning[last - 1].add(link.source)
         if link.label and last == first + 1:
             label_room[first] = max(label_room[first], text_width(link.label, LABEL_SIZE) + 24)
-    x, band_top, band = 0, 0, []
+    x = band_top = 0
+    band: list[Figure] = []
     for index, column in enumerate(columns):
         if x > _WIDEST:
             band_top += max(f.y + f.height for f in band) - min(f.y for f in band) + 4 * _ROW_GAP

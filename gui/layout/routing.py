@@ -132,7 +132,7 @@ class Router:
         def near(boxes: np.ndarray) -> list[list[int]]:
             cells = np.hstack([np.ceil(boxes[:, :2] / GRID) - low, np.floor(boxes[:, 2:4] / GRID) - low])
             meets = (cells[:, 2:] >= -1).all(axis=1) & (cells[:, :2] <= high - low + 1).all(axis=1)
-            return np.hstack([cells, boxes[:, 4:]])[meets].astype(int).tolist()  # type: ignore[no-any-return]
+            return np.hstack([cells, boxes[:, 4:]])[meets].astype(int).tolist()
 
         def area(x0: int, y0: int, x1: int, y1: int) -> tuple[slice, slice]:
             return slice(max(y0, 0), max(y1 + 1, 0)), slice(max(x0, 0), max(x1 + 1, 0))
@@ -183,7 +183,7 @@ class Router:
                     spots.append((a[0] + share * (b[0] - a[0]), a[1] + share * (b[1] - a[1])))
                     bias.append(abs(share - 0.5) + 2.0 * (a[0] == b[0]) + 8 / steps)
             boxes = np.array([label_box(link, spot) for spot in spots])
-            hard = _meetings(boxes + (-7, -1, 7, 1), _within(np.vstack(taken), link.points))
+            hard = _meetings(boxes + np.array([-7, -1, 7, 1]), _within(np.vstack(taken), link.points))
             best = int(np.argmin(100 * hard + 4 * _meetings(boxes, others) + bias))
             link.label_at = spots[best]
             taken.append(boxes[best : best + 1])

@@ -58,7 +58,9 @@ class CanvasFrame(QWidget):
         self.crumbs = QHBoxLayout()
         self.crumbs.setContentsMargins(4, 1, 4, 1)
         self.crumbs.setSpacing(0)
-        self.problems = QListWidget(visible=False, wordWrap=True)
+        self.problems = QListWidget()
+        self.problems.setWordWrap(True)
+        self.problems.hide()
         self.problems.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.problems.itemClicked.connect(self._go_to_problem)
         self._listed: list[Problem] = []

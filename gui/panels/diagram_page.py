@@ -157,9 +157,8 @@ class ExpectationPage(_FormPage):
             )
             if index < len(self.verdicts):
                 expectation, value, met, failure = self.verdicts[index]
-                outcome = label(
-                    f"{'✓' if met else '✗'} {failure or expectation.show(value)} (wanted {expectation.bounds})"
-                )
+                found = failure or expectation.show(value)
+                outcome = label(f"{'✓' if met else '✗'} {found} (wanted {expectation.bounds})")
                 outcome.setStyleSheet(f"color: {theme().good if met else theme().error}; margin-left: 26px;")
                 self.column.addWidget(outcome)
             if index == self._opened:

@@ -137,15 +137,11 @@ class Inspector(Page):
         ):
             if paragraph:
                 add(label(paragraph, "faint"))
-        ports = {**block.inputs, **block.outputs} if block else {}
-        lines = [
-            f"{'→ ' * (port in block.inputs)}{port}{' →' * (port in block.outputs)}  {block.signal_of(port)}. {field.help}"
-            for port, field in ports.items()
-            if block
-        ]
-        if lines:
-            add(label("Ports", "heading"))
-            add(label("\n".join(lines[:40]), "faint"))
+        for title, ports in (("Inputs", block.inputs), ("Outputs", block.outputs)) if block else ():
+            if block and ports:
+                lines = [f"{port}: {block.signal_of(port)}. {field.help}" for port, field in ports.items()]
+                add(label(title, "heading"))
+                add(label("\n".join(lines[:40]), "faint"))
 
     def _build_wire(self, index: int, table: Mapping[str, Any], scope: Scope) -> None:
         link = self.canvas.diagram_scene.wires[index].link

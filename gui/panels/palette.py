@@ -33,7 +33,10 @@ class Palette(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self.search = QLineEdit(placeholderText="Search blocks", clearButtonEnabled=True)
-        self.tree = _Tree(headerHidden=True, dragEnabled=True, indentation=12)
+        self.tree = _Tree()
+        self.tree.setHeaderHidden(True)
+        self.tree.setDragEnabled(True)
+        self.tree.setIndentation(12)
         self._offers: dict[str, Offer] = {}
         self.search.textChanged.connect(self._fill)
         self.search.returnPressed.connect(lambda: self._choose(self.tree.currentItem()))

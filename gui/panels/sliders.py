@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import re
+from functools import partial
 from typing import Any
 
 from PySide6.QtCore import Qt
@@ -41,7 +42,8 @@ class ParameterRow(QWidget):
         entry = self._entry()
         self._gesture = object()
         self._span: tuple[float, float, str] | None = None
-        self.slider = QSlider(Qt.Orientation.Horizontal, maximum=_NOTCHES)
+        self.slider = QSlider(Qt.Orientation.Horizontal)
+        self.slider.setMaximum(_NOTCHES)
         self.slider.valueChanged.connect(self._slide)
         self.slider.sliderReleased.connect(lambda: setattr(self, "_gesture", object()))
         self.editor = self._editor(entry)
@@ -49,7 +51,7 @@ class ParameterRow(QWidget):
         more.setMenu(menu := QMenu(more))
         more.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
         for key, text in (("min", "Least value"), ("max", "Greatest value"), ("help", "Help")):
-            menu.addAction(f"{text}…", lambda key=key, text=text: self._ask(key, text))
+            menu.addAction(f"{text}…", partial(self._ask, key, text))
         menu.addAction("Delete", self._delete)
         grid = QGridLayout(self)
         grid.setContentsMargins(0, 0, 0, 0)

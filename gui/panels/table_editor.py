@@ -61,7 +61,8 @@ class TableEditor(QDialog):
             ("Columns", self.table.columnCount(), self.table.setColumnCount),
         ]
         for text, count, resize in dimensions[: 1 if self._keys else 2]:
-            box = QSpinBox(minimum=1, maximum=100_000, value=count, keyboardTracking=False)
+            box = QSpinBox(minimum=1, maximum=100_000, value=count)
+            box.setKeyboardTracking(False)
             box.valueChanged.connect(resize)
             box.valueChanged.connect(self._validate)
             sizes.addWidget(label(text))

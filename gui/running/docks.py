@@ -134,7 +134,7 @@ class Views(QObject):
             self.docks[key] = dock = add_dock(
                 self.window, "", QWidget(), Qt.DockWidgetArea.BottomDockWidgetArea
             )
-            dock.visibilityChanged.connect(lambda shown, key=key: shown and self._redraw(key))
+            dock.visibilityChanged.connect(lambda shown: self._redraw(key) if shown else None)
             if len(others) >= _SIDE_BY_SIDE:
                 self.window.tabifyDockWidget(others[_SIDE_BY_SIDE - 1], dock)
             row = [*others, dock][:_SIDE_BY_SIDE]

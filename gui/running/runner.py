@@ -65,7 +65,7 @@ class Runner(QObject):
         return simulation.duration * (_LONGEST_ENDLESS_RUN if self.endless else 1)
 
     def submit(self, task: Task, key: str = "") -> None:
-        """Have the thread do something to the simulation. Of waiting tasks with one `key`, the last counts."""
+        """Have the thread act on the simulation. Of waiting tasks with one `key`, the last counts."""
         if key:
             self._latest[key] = task
             self._tasks.put(lambda simulation: self._latest.pop(key, lambda _: None)(simulation))

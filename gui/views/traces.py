@@ -62,17 +62,16 @@ class TimePlot(Plot):
         self._span: tuple[float, float] | None = None
 
     def _show_legend(self) -> None:
-        if self.legend is None:
-            self.addLegend(
-                offset=(-6, 2), labelTextColor=theme().ink, labelTextSize="8pt", verticalSpacing=-7
-            )
-            self.legend.setBrush(faded(theme().paper, 0.8))
-        self.legend.clear()
-        self.legend.setColumnCount(1 + (len(self._labels) > 6))
+        legend = self.addLegend(
+            offset=(-6, 2), labelTextColor=theme().ink, labelTextSize="8pt", verticalSpacing=-7
+        )
+        legend.setBrush(faded(theme().paper, 0.8))
+        legend.clear()
+        legend.setColumnCount(1 + (len(self._labels) > 6))
         for curve, label in zip(
             self._curves, self._labels if len(self._labels) <= _MOST_IN_LEGEND else (), strict=False
         ):
-            self.legend.addItem(curve, html.escape(label))
+            legend.addItem(curve, html.escape(label))
 
     def _values(self, result: Result, rows: slice) -> Matrix:
         parts = [columns(result, port)[rows, :_MOST_TRACES] for port in self.request.ports]

@@ -29,9 +29,15 @@ def test_the_declaration_is_complete(kind):
             assert name in written, f"no kernel writes {name}"
     for kernel in kind.kernels:
         rates = {f"d_{target.name}" for target in kernel.targets}
-        named = {name if name in kind.fields else name.rstrip("0123456789") for name in kernel.arguments.keys() - rates}
+        named = {
+            name if name in kind.fields else name.rstrip("0123456789")
+            for name in kernel.arguments.keys() - rates
+        }
         assert named <= {*kind.fields, *TIMES, "out"}
-        assert not kernel.channelwise or set(kernel.arguments.values()) == {"Vector"}
+        assert not kernel.channelwise or all(
+            form == "Vector" or name in ("t", "t_side", "implicit_step")
+            for name, form in kernel.arguments.items()
+        )
         assert kernel.stage == "derivative" or "implicit_step" not in kernel.arguments
 
 

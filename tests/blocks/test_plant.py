@@ -44,8 +44,9 @@ def random_tree(seed, path, count=7):
             joints += (
                 f'<joint type="{kind.replace("universal", "hinge")}" axis="{words(direction)}" {shared}/>'
             )
+        position, quaternion = offset - rotation.apply(anchor), rotation.as_quat(scalar_first=True)
         opening[name] = (
-            f'<body pos="{words(offset - rotation.apply(anchor))}" quat="{words(rotation.as_quat(scalar_first=True))}">'
+            f'<body pos="{words(position)}" quat="{words(quaternion)}">'
             f'{joints}<inertial pos="{words(com)}" mass="{mass!r}" fullinertia="{words(inertia)}"/>'
             f'<site name="{name}" pos="{words(site)}"/>'
         )
@@ -63,7 +64,8 @@ def random_tree(seed, path, count=7):
     motors = "".join(f'<motor tendon="t{k}"/>' for k in range(3))
     for k in range(3):
         tendons = tendons.replace("<spatial>", f'<spatial name="t{k}">', 1)
-    xml = f"<mujoco><worldbody>{nested('world')}</worldbody><tendon>{tendons}</tendon><actuator>{motors}</actuator></mujoco>"
+    parts = {"worldbody": nested("world"), "tendon": tendons, "actuator": motors}
+    xml = "<mujoco>" + "".join(f"<{tag}>{inside}</{tag}>" for tag, inside in parts.items()) + "</mujoco>"
     model = mujoco.MjModel.from_xml_string(xml)
     # MuJoCo diagonalises inertias to about 1e-7 only, so it is given the exact principal axes.
     for index, body in enumerate(bodies.values(), 1):
