@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from ...graph.contract import ByName, Data, Input, Output, Parameter, Vector, output
+from ...graph.contract import ByName, Data, Input, InputError, Names, Output, Parameter, Vector, output
 from ..muscle.constants import MuscleNames
+from .limb import find_limb
 
 
 class LambdaController(MuscleNames):
@@ -15,6 +16,7 @@ class LambdaController(MuscleNames):
     source = "Walter (2022), eqs. 2.51 to 2.54"
     symbol = "κ(l − λ)/lₒ + u₀"
 
+    joints = Names(None, help="Use only the muscles that cross these joints.")
     kp = Parameter(2.0, "1", size="muscles", help="κ: the stimulation for a stretch of lo.")
     kd = Parameter(0.0, "s", size="muscles", help="The stimulation for a speed of lo a second.")
     optimal_length = ByName(None, "m", positive=True, help="lo. From the body file if unset.")
@@ -26,6 +28,14 @@ class LambdaController(MuscleNames):
     fibre_velocity = Input("muscles", "m/s", default=0.0)
     stimulation = Output("muscles", "1")
     optimal = Data()
+
+    def prepare(self) -> None:
+        super().prepare()
+        if self.joints and not self.model:
+            raise InputError("joints need a body", key="joints")
+        if self.joints and self.model:
+            self.muscle_names = find_limb(self, self.model)[1]
+            self.axis("muscles", self.muscle_names)
 
     def check(self) -> None:
         self.optimal = self.per_muscle("optimal_length", 0.092)

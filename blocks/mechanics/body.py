@@ -7,6 +7,7 @@ A segment is fixed in the last link of its joint, and a welded one in its parent
 from __future__ import annotations
 
 from dataclasses import dataclass, field
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -108,7 +109,7 @@ class Body:
         _, path, polynomial = self.muscles[muscle]
         if polynomial:
             return sorted({axis for axis, power, _ in polynomial if power})
-        pairs = zip(path, path[1:], strict=False)
+        pairs = pairwise(path)
         return sorted({axis for pair in pairs for axis, _ in self.crossed(*pair)})
 
     def link_inertias(self) -> Matrix:

@@ -133,7 +133,7 @@ class Contact(Block):
     def prepare(self) -> None:
         self.surfaces = [GROUND] * self.ground
         for key in ("planes", "boxes"):
-            self.surfaces += read_surfaces(getattr(self, key), key, self.scope)
+            self.surfaces += read_surfaces(key, *self.scope.follow(self.given.get(key, [])))
         if not self.surfaces:
             raise InputError("there is nothing to touch: give planes or boxes", key="ground")
         names = list(dict.fromkeys(plane.name for plane in self.surfaces))

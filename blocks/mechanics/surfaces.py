@@ -87,7 +87,7 @@ class _Box(_Surface, abstract=True):
                 yield Plane(name, centre, own, half[order[1:]], float(half.min()), self.grip, self.hardness)
 
 
-def read_surfaces(tables: Any, key: str, scope: Scope) -> list[Plane]:
+def read_surfaces(key: str, tables: Any, scope: Scope) -> list[Plane]:
     """The faces of the setting `key`, which is "planes" or "boxes"."""
     if not isinstance(tables, list) or not all(isinstance(table, dict) for table in tables):
         raise InputError("expected a list of tables", key=key)

@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping
 
 from ...graph.contract import (
+    ByName,
+    Data,
     Flag,
     Input,
     Matrix,
@@ -45,6 +47,9 @@ class MuscleTendonUnit(HillConstants):
     scene_ports = ("activity",)
 
     rigid_tendon = Flag(False, help="Keep the tendon at its slack length. Faster, and not stiff.")
+    initial_stimulation = ByName(
+        None, "1", minimum=0, maximum=1, help="Start at rest for this, rather than for the input at t = 0."
+    )
 
     stimulation = Input("muscles", "1")
     length = Input("muscles", "m", help="L: the length of the whole unit.")
@@ -61,6 +66,11 @@ class MuscleTendonUnit(HillConstants):
     drive = State("muscles", "1", help="The free calcium γ (Hatze), or the activity (Zajac).")
     fibre = State("muscles", "1", initial=1.0, help="The fibre length, relative to the optimal.")
     relaxation = Work(("muscles", 2), help="How fast the fibre's velocity follows L and l.")
+    starts = Data()
+
+    def check(self) -> None:
+        super().check()
+        self.starts = self.spread("initial_stimulation", self.muscle_names, -1.0)
 
     def setup(self) -> None:
         super().setup()
@@ -198,10 +208,18 @@ class MuscleTendonUnit(HillConstants):
 
     @initial(drive, fibre)
     def start_at_rest(
-        constants: Matrix, is_hatze: bool, stimulation: Vector, length: Vector, drive: Vector, fibre: Vector
+        constants: Matrix,
+        is_hatze: bool,
+        starts: Vector,
+        stimulation: Vector,
+        length: Vector,
+        drive: Vector,
+        fibre: Vector,
     ) -> None:
         for m in range(drive.size):
-            drive[m] = hill.steady_state(constants, m, is_hatze, stimulation[m])
+            drive[m] = hill.steady_state(
+                constants, m, is_hatze, stimulation[m] if starts[m] < 0 else starts[m]
+            )
             if fibre.size:
                 fibre[m] = hill.balanced_fibre(constants, m, is_hatze, drive[m], length[m])
             if length[m] <= constants[m, k.SLACK_LENGTH] or (fibre.size and fibre[m] == 0.0):
