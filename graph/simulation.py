@@ -120,7 +120,12 @@ class Simulation:
     @property
     def result(self) -> Result:
         """What has been recorded so far."""
-        about = {"title": self.diagram.title, "parameters": self.parameters, "run": self._run}
+        about = {
+            "title": self.diagram.title,
+            "parameters": self.parameters,
+            "run": self._run,
+            "diagram": self.diagram,
+        }
         recording = self._recording
         return Result(recording.rows, recording.signals, about)
 

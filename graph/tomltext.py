@@ -52,14 +52,15 @@ def value_text(value: Any) -> str:
         return "{ " + ", ".join(entries) + " }" if value else "{}"
     if isinstance(value, list):
         return "[" + ", ".join(map(value_text, value)) + "]"
-    return str(tomlkit.item(value).as_string())
+    return repr(value) if type(value) is int else str(tomlkit.item(value).as_string())
 
 
-def _item(value: Any) -> Any:
+def _spread(value: Any) -> str:
+    """A value's text, with a row to a line if it is long."""
     text = value_text(value)
     if isinstance(value, list) and len(text) > _WIDTH and isinstance(value[0], list | dict):
         text = "[\n" + "".join(f"    {value_text(row)},\n" for row in value) + "]"
-    return tomlkit.value(text)
+    return text
 
 
 def _same(a: Any, b: Any) -> bool:
@@ -186,10 +187,14 @@ def _edit(body: str, new: dict[str, Any]) -> str:
     old = tomllib.loads(body)
     if _same(old, new):
         return body
-    document = tomlkit.parse(body)
-    for key in old.keys() - new.keys():
-        del document[key]
-    for key, value in new.items():
-        if key not in old or not _same(old[key], value):
-            document[key] = _item(value)
-    return document.as_string()
+    changed = [key for key in old if key not in new or not _same(old[key], new[key])]
+    if changed:
+        document = tomlkit.parse(body)
+        for key in changed:
+            if key in new:
+                document[key] = tomlkit.value(_spread(new[key]))
+            else:
+                del document[key]
+        body = document.as_string()
+    added = (f"{tomlkit.key(key).as_string()} = {_spread(new[key])}\n" for key in new if key not in old)
+    return body + "".join(added)

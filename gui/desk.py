@@ -164,6 +164,17 @@ class Desk:
                 )
 
 
+def share_the_interpreter(app: QApplication) -> None:
+    """Make Python fit for a window with threads working behind it."""
+    # Python's collector would otherwise run on any thread, and Qt's objects may die only on their own.
+    gc.disable()
+    collector = QTimer(app, interval=2000)
+    collector.timeout.connect(lambda: gc.collect(2 if gc.get_count()[2] > 150 else 1))
+    collector.start()
+    # Short turns keep the window lively while another thread compiles.
+    sys.setswitchinterval(0.001)
+
+
 def launch(source: str | None = None) -> int:
     """Run the editor until its last window closes."""
     diagram = load(source) if source else None
@@ -172,13 +183,7 @@ def launch(source: str | None = None) -> int:
     desk = Desk()
     sys.excepthook = desk.report
     signal.signal(signal.SIGINT, signal.SIG_DFL)
-    # Python's collector would otherwise run on any thread, and Qt's objects may die only on their own.
-    gc.disable()
-    collector = QTimer(interval=2000)
-    collector.timeout.connect(lambda: gc.collect(2 if gc.get_count()[2] > 30 else 1))
-    collector.start()
-    # Short turns keep the window lively while another thread compiles.
-    sys.setswitchinterval(0.001)
+    share_the_interpreter(desk.app)
     window = desk.open(diagram.path or "") if diagram else desk.show_gallery()
     if window:
         desk.offer_recovery(window.notice)

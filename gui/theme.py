@@ -108,6 +108,10 @@ def use_theme(chosen: Theme, app: QApplication) -> None:
         QLineEdit:focus {{ border-color: {t.accent}; }}
         QLineEdit[wrong="true"] {{ border-color: {t.error}; }}
         QTreeView, QListView, QScrollArea, QGraphicsView {{ border: none; }}
+        QScrollBar {{ background: transparent; width: 10px; height: 10px; }}
+        QScrollBar::handle {{ background: {t.line}; border-radius: 4px; margin: 1px; min-height: 24px; }}
+        QScrollBar::add-line, QScrollBar::sub-line {{ height: 0; width: 0; }}
+        QScrollBar::add-page, QScrollBar::sub-page {{ background: none; }}
         QTabBar::tab {{ padding: 5px 10px; border: none; color: {t.faint}; }}
         QTabBar::tab:selected {{ color: {t.ink}; border-bottom: 2px solid {t.accent}; }}
         QSlider::groove:horizontal {{ height: 4px; background: {t.line}; border-radius: 2px; }}

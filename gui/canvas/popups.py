@@ -61,6 +61,7 @@ class QuickInsert(InlineEditor):
         super().__init__(parent, centre, text, lambda _: self._insert_current())
         self._insert, self._offers = insert, catalogue()
         self._shown: list[Offer] = []
+        self._room = parent.height()
         self.setPlaceholderText("Insert a block")
         self.deselect()
         self.resize(220, self.height())
@@ -68,10 +69,6 @@ class QuickInsert(InlineEditor):
         self.choices.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.choices.setStyleSheet("QListWidget { border: 1px solid palette(highlight); }")
         self.choices.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-        below = self.y() + self.height()
-        self.choices.setGeometry(
-            self.x(), below if below + 170 <= parent.height() else self.y() - 170, 220, 170
-        )
         self.choices.itemClicked.connect(lambda _: self.finish(True))
         self.choices.show()
         self.textChanged.connect(self._filter)
@@ -85,6 +82,10 @@ class QuickInsert(InlineEditor):
                 plain_tip(offer.summary)
             )
         self.choices.setCurrentRow(0)
+        height = min(170, len(self._shown) * self.choices.sizeHintForRow(0) + 2)
+        below = self.y() + self.height()
+        fits_below = below + 170 <= self._room
+        self.choices.setGeometry(self.x(), below if fits_below else self.y() - height, self.width(), height)
 
     def _insert_current(self) -> None:
         if self._shown:

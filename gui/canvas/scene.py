@@ -23,7 +23,6 @@ class DiagramScene(QGraphicsScene):
 
     def __init__(self, parent: Any = None) -> None:
         super().__init__(parent)
-        self.setItemIndexMethod(QGraphicsScene.ItemIndexMethod.NoIndex)
         self.blocks: dict[str, BlockItem] = {}
         self.wires: list[WireItem] = []
         self.annotations: list[AnnotationItem] = []

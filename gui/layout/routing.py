@@ -170,10 +170,11 @@ class Router:
                 break
         return points
 
-    def place_labels(self) -> None:
+    def place_labels(self, kept: Collection[int] = ()) -> None:
         """Put each label on its own stretch of wire, clear of blocks, wires and other labels."""
-        taken = [self.boxes]
-        for link in (link for link in self._links if link.label):
+        labelled = [link for link in self._links if link.label]
+        taken = np.vstack([self.boxes, *(label_box(link) for link in labelled if link.index in kept)])
+        for link in (link for link in labelled if link.index not in kept):
             others = np.delete(self._segments[: self._count, :4], self._own[link.index], axis=0)
             others = _within(others, link.points)
             spots, bias = [], []
@@ -183,10 +184,10 @@ class Router:
                     spots.append((a[0] + share * (b[0] - a[0]), a[1] + share * (b[1] - a[1])))
                     bias.append(abs(share - 0.5) + 2.0 * (a[0] == b[0]) + 8 / steps)
             boxes = np.array([label_box(link, spot) for spot in spots])
-            hard = _meetings(boxes + np.array([-7, -1, 7, 1]), _within(np.vstack(taken), link.points))
+            hard = _meetings(boxes + np.array([-7, -1, 7, 1]), _within(taken, link.points))
             best = int(np.argmin(100 * hard + 4 * _meetings(boxes, others) + bias))
             link.label_at = spots[best]
-            taken.append(boxes[best : best + 1])
+            taken = np.vstack([taken, boxes[best]])
 
 
 def _within(boxes: np.ndarray, points: list[Point]) -> np.ndarray:

@@ -28,17 +28,20 @@ class Sheet:
             router.boxes.tobytes(),
             [(router.anchors(k), k.bends, k.pathway) for k in self.links],
         )
-        kept = set()
+        kept, labelled = set(), set()
         is_same = earlier is not None and earlier._geometry == self._geometry
         if earlier and (is_same or len(self.links) > _ROUTED_AFRESH):
-            routes = {(k.points[0], k.points[-1]): k.points for k in earlier.links if not k.bends}
+            routes = {(k.points[0], k.points[-1]): k for k in earlier.links if not k.bends}
             for link in self.links:
                 start, end = router.anchors(link)
-                link.points = routes.get((start[:2], end[:2]), [])
-                if link.points and (is_same or router.is_clear(link.points)):
+                old = routes.get((start[:2], end[:2]))
+                if old and not link.bends and (is_same or router.is_clear(old.points)):
+                    link.points, link.label_at = old.points, old.label_at
                     kept.add(link.index)
+                    if len(old.label) == len(link.label):
+                        labelled.add(link.index)
         router.route_all(kept)
-        router.place_labels()
+        router.place_labels(labelled)
 
     def places(self) -> dict[str, dict[str, Any]]:
         """Where each block stands, as the layout of a file gives it."""

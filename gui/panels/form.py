@@ -100,7 +100,7 @@ class SettingsForm(QWidget):
         grid.setColumnStretch(1, 1)
         for index, (key, setting) in enumerate(settings.items()):
             name, editor = label(key.replace("_", " ")), self._editor(key, setting)
-            name.setMaximumWidth(110)
+            name.setFixedWidth(118)
             self.editors[key] = editor
             unit = label("" if setting.unit in (None, SAME, "1") else str(setting.unit), "faint")
             unit.setMinimumWidth(1)

@@ -8,6 +8,7 @@ import pyqtgraph as pg
 from PySide6.QtCore import QObject, QPointF, Qt
 from PySide6.QtWidgets import (
     QDockWidget,
+    QGraphicsItem,
     QHBoxLayout,
     QLabel,
     QMainWindow,
@@ -46,6 +47,8 @@ class PlotPanel(QWidget):
         self.frame: Frame | None = None
         self.canvas = pg.GraphicsView(background=theme().paper)
         self.canvas.setCentralItem(self.plot)
+        for still in (self.plot.key, self.plot.getAxis("left"), self.plot.getAxis("bottom")):
+            still.setCacheMode(QGraphicsItem.CacheMode.DeviceCoordinateCache)
         self.canvas.scene().sigMouseMoved.connect(self._read_out)
         self.plot.vb.sigRangeChangedManually.connect(self._redraw)
         self.readout = QLabel(textFormat=Qt.TextFormat.PlainText)

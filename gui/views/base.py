@@ -20,6 +20,7 @@ from ...graph.language.units import Unit
 from ...graph.result import Result
 from ..application import font
 from ..theme import theme
+from .legend import Legend
 
 
 @dataclass(frozen=True)
@@ -133,6 +134,9 @@ class Plot(pg.PlotItem):
         self.hideButtons()
         self.layout.setContentsMargins(4, 6, 12, 2)
         self._signals: list[Signal] | None = None
+        self.key = Legend()
+        self.layout.removeItem(self.getAxis("top"))
+        self.layout.addItem(self.key, 1, 1)
         for side in ("left", "bottom"):
             axis = self.getAxis(side)
             axis.enableAutoSIPrefix(False)

@@ -2,26 +2,18 @@
 
 from __future__ import annotations
 
-import html
 from typing import Any
 
 import numpy as np
 import pyqtgraph as pg
-from PySide6.QtCore import Qt
 
 from ...graph.contract import Matrix, Signal
 from ...graph.result import Result
 from ..theme import faded, theme
 from .base import Frame, Plot, channel_labels, columns, display_unit, thinned, trace_colour
+from .lines import Lines, line_pen
 
-_MOST_TRACES, _MOST_IN_LEGEND = 64, 12
-
-
-def _curve(plot: Plot, colour: Any, width: float, dashed: bool = False) -> Any:
-    pen = pg.mkPen(colour, width=width, style=Qt.PenStyle.DashLine if dashed else Qt.PenStyle.SolidLine)
-    curve = pg.PlotCurveItem(pen=pen, connect="finite")
-    plot.addItem(curve)
-    return curve
+_MOST_TRACES, _MOST_IN_LEGEND = 64, 20
 
 
 class TimePlot(Plot):
@@ -41,37 +33,28 @@ class TimePlot(Plot):
         self._labels = [
             name + f" ({unit})" * bool(unit and not is_shared)
             for label, signal, (_, unit) in zip(self.request.labels, signals, units, strict=True)
-            for name in channel_labels(label, signal)
+            for name in (
+                signal.channels if len(signals) == 1 < signal.size else channel_labels(label, signal)
+            )
         ][:_MOST_TRACES]
         paired = len(signals) == 2 and signals[0].size == signals[1].size > 1
         period = signals[0].size if paired else len(self._labels)
         self._colours = [trace_colour(index % period) for index in range(len(self._labels))]
         width = 1.8 if len(self._labels) <= 16 else 1.0
-        self._curves = [
-            _curve(self, c, 1.0 if k >= period else width, k >= period) for k, c in enumerate(self._colours)
-        ]
+        pens = [line_pen(c, 1.0 if k >= period else width, k >= period) for k, c in enumerate(self._colours)]
+        self._lines = Lines(pens)
+        self.addItem(self._lines)
         self._ghosts: tuple[list[Result], list[Any]] = ([], [])
         self._now = pg.InfiniteLine(pen=pg.mkPen(theme().faint))
         self._cursors = pg.LinearRegionItem(brush=faded(theme().accent, 0.08), pen=pg.mkPen(theme().accent))
         for item in (self._now, self._cursors):
             item.hide()
             self.addItem(item, ignoreBounds=True)
-        self._show_legend()
+        is_worthwhile = 1 < len(self._labels) <= _MOST_IN_LEGEND
+        self.key.set_entries(self._labels if is_worthwhile else [], self._lines)
         self._frame: Frame | None = None
         self._drawn: object = None
         self._span: tuple[float, float] | None = None
-
-    def _show_legend(self) -> None:
-        legend = self.addLegend(
-            offset=(-6, 2), labelTextColor=theme().ink, labelTextSize="8pt", verticalSpacing=-7
-        )
-        legend.setBrush(faded(theme().paper, 0.8))
-        legend.clear()
-        legend.setColumnCount(1 + (len(self._labels) > 6))
-        for curve, label in zip(
-            self._curves, self._labels if len(self._labels) <= _MOST_IN_LEGEND else (), strict=False
-        ):
-            legend.addItem(curve, html.escape(label))
 
     def _values(self, result: Result, rows: slice) -> Matrix:
         parts = [columns(result, port)[rows, :_MOST_TRACES] for port in self.request.ports]
@@ -94,8 +77,7 @@ class TimePlot(Plot):
                 self._values(result, visible),
                 max(100, int(self.width()) // (3 if frame.is_live else 1)),
             )
-            for curve, column in zip(self._curves, values.T, strict=True):
-                curve.setData(time, column, antialias=not frame.is_live, connect="finite")
+            self._lines.set_data(time[:, None], values, frame.is_live)
         self._now.setVisible(frame.row < len(result.time) - 1)
         self._now.setPos(frame.time)
         self._draw_ghosts(frame)
@@ -110,10 +92,10 @@ class TimePlot(Plot):
         self._ghosts = (ghosts, [])
         for age, ghost in enumerate(reversed(ghosts), 2):
             time, values = thinned(ghost.time, self._values(ghost, slice(None)), 500)
-            for colour, column in zip(self._colours, values.T, strict=True):
-                self._ghosts[1].append(curve := _curve(self, faded(colour, 0.8 / age), 1.0))
-                curve.setData(time, column, connect="finite")
-                curve.setZValue(-1)
+            self._ghosts[1].append(lines := Lines([line_pen(faded(c, 0.8 / age)) for c in self._colours]))
+            self.addItem(lines)
+            lines.set_data(time[:, None], values)
+            lines.setZValue(-1)
 
     def set_cursors(self, shown: bool) -> None:
         if self._signals:
@@ -156,8 +138,10 @@ class XYPlot(Plot):
             self.label_axis(side, label, unit)
         self.setAspectLocked(signals[0].unit is not None and signals[0].unit == signals[1].unit)
         colours = [trace_colour(index) for index in range(min(max(s.size for s in signals), _MOST_TRACES))]
-        self._ghosts = [_curve(self, faded(colour, 0.35), 1.0) for colour in colours]
-        self._curves = [_curve(self, colour, 1.8) for colour in colours]
+        self._ghost = Lines([line_pen(faded(colour, 0.35)) for colour in colours])
+        self._lines = Lines([line_pen(colour, 1.8) for colour in colours])
+        self.addItem(self._ghost)
+        self.addItem(self._lines)
         self._dots = pg.ScatterPlotItem(size=8, pen=None)
         self._brushes = [pg.mkBrush(colour) for colour in colours]
         self.addItem(self._dots)
@@ -168,16 +152,14 @@ class XYPlot(Plot):
             scale * columns(result, port)[rows]
             for scale, port in zip(self._scales, self.request.ports, strict=True)
         )
-        return [part.T[: len(self._curves)] for part in np.broadcast_arrays(*parts)]
+        return [part[:, :_MOST_TRACES] for part in np.broadcast_arrays(*parts)]
 
     def draw(self, frame: Frame) -> None:
         xs, ys = self._path(frame.result, frame.row)
-        for curve, x, y in zip(self._curves, xs, ys, strict=True):
-            curve.setData(x, y, antialias=not frame.is_live, connect="finite")
-        self._dots.setData(xs[:, -1], ys[:, -1], brush=self._brushes)
+        self._lines.set_data(xs, ys, frame.is_live)
+        self._dots.setData(xs[-1], ys[-1], brush=self._brushes)
         ghosts = [
             g for g in frame.ghosts if [g.signals.get(port) for port in self.request.ports] == self._signals
         ]
-        old = self._path(ghosts[-1], len(ghosts[-1].time) - 1) if ghosts else [xs[:, :0], ys[:, :0]]
-        for curve, x, y in zip(self._ghosts, *old, strict=True):
-            curve.setData(x, y, connect="finite")
+        old = self._path(ghosts[-1], len(ghosts[-1].time) - 1) if ghosts else [xs[:0], ys[:0]]
+        self._ghost.set_data(old[0], old[1])
