@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import re
+import warnings
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -187,9 +188,12 @@ def _read_frames(words: _Words, count: int, width: int) -> Matrix:
     if len(values) % width:
         raise words.fault(f"expected {width} values in a frame, not {len(values) % width}")
     found = len(values) // width
+    if not found:
+        raise words.fault(f"the file announces {count} frames but has none")
     # Some programs count the frames from 0, and some leave out a reference pose.
-    if not found or abs(found - count) > 1:
-        raise words.fault(f"the file announces {count} frames but has {found}")
+    if abs(found - count) > 1:
+        message = f"{words.file}: the file announces {count} frames but has {found}; all are read"
+        warnings.warn(message, stacklevel=1)
     return np.reshape(values, (found, width))
 
 

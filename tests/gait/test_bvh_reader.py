@@ -53,7 +53,6 @@ def test_it_reads_the_ways_that_files_are_written(tmp_path, text, encoding):
     [
         ("1 90 0 0 180", "1 90 0 0", r"a.bvh:15: expected 5 values in a frame, not 4"),
         ("45", "nan", r"a.bvh:16: 'nan' is not a finite"),
-        ("Frames: 2", "Frames: 9", "announces 9 frames but has 2"),
         ("0.04", "0", "a.bvh:14: the frame time"),
         ("xrotation", "xrotaton", "a.bvh:8: .*did you mean 'Xrotation'"),
         ("}\nMOTION", "MOTION", "a.bvh:11: expected OFFSET"),
@@ -64,6 +63,11 @@ def test_a_fault_names_its_line(tmp_path, old, new, message):
         read(tmp_path, TEXT.replace(old, new))
 
 
+def test_a_wrong_frame_count_is_read_with_a_warning(tmp_path):
+    with pytest.warns(UserWarning, match="announces 9 frames but has 2"):
+        assert len(read(tmp_path, TEXT.replace("Frames: 2", "Frames: 9")).values) == 2
+
+
 def test_what_is_written_reads_back(tmp_path):
     clip = read(tmp_path, TEXT)
     again = read(tmp_path, format_bvh(clip))
@@ -71,6 +75,7 @@ def test_what_is_written_reads_back(tmp_path):
     assert again.values == pytest.approx(clip.values)
 
 
+@pytest.mark.filterwarnings("ignore:.*announces")
 @settings(max_examples=150, deadline=None, database=None)
 @given(st.integers(0, len(TEXT)), st.integers(0, 30), st.text("{} \n0189e-.,:JOINTend", max_size=8))
 def test_any_damage_gives_a_clip_or_a_message(tmp_path_factory, start, length, patch):
