@@ -1,0 +1,82 @@
+"""Level ground at z = 0 with boxes on it. A box is a row: x from and to, y from and to, and height."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from ...graph.contract import InputError, Matrix, Vector, compiled
+from ...graph.views import Shape
+from ..mechanics.vectors import Triple
+
+
+def box_table(boxes: Matrix, key: str) -> Matrix:
+    """The rows of a setting, checked."""
+    if np.size(boxes) and (np.ndim(boxes) not in (1, 2) or np.shape(boxes)[-1] != 5):
+        raise InputError("expected five lengths a box: x from and to, y from and to, and height", key=key)
+    table = np.reshape(boxes, (-1, 5))
+    for index, (back, front, right, left, _) in enumerate(table):
+        if back >= front or right >= left:
+            raise InputError(f"box {index + 1} must end beyond its start, in x and in y", key=key)
+        if table[index, 4] < 0:
+            raise InputError(f"box {index + 1} has a negative height", key=key)
+    return table
+
+
+@compiled(checked=False)
+def nearest_surface(boxes: Matrix, point: Triple) -> tuple[float, Triple]:
+    """The distance to the terrain, negative inside it, and the direction in which that grows."""
+    x, y, z = point
+    gap, normal = z, (0.0, 0.0, 1.0)
+    for k in range(boxes.shape[0]):
+        along = max(boxes[k, 0] - x, x - boxes[k, 1])
+        across = max(boxes[k, 2] - y, y - boxes[k, 3])
+        above = z - boxes[k, 4]
+        distance = max(along, across, above)
+        if distance > 0.0:
+            a, b, c = max(along, 0.0), max(across, 0.0), max(above, 0.0)
+            distance = math.sqrt(a * a + b * b + c * c)
+            a, b, c = a / distance, b / distance, c / distance
+        elif distance == above:
+            a, b, c = 0.0, 0.0, 1.0
+        elif distance == along:
+            a, b, c = 1.0, 0.0, 0.0
+        else:
+            a, b, c = 0.0, 1.0, 0.0
+        if distance < gap:
+            a = math.copysign(a, 2.0 * x - boxes[k, 0] - boxes[k, 1])
+            b = math.copysign(b, 2.0 * y - boxes[k, 2] - boxes[k, 3])
+            gap, normal = distance, (a, b, c)
+    return gap, normal
+
+
+@compiled(checked=False)
+def ground_height(boxes: Matrix, x: float, y: float) -> float:
+    """The height of the terrain at a place."""
+    height = 0.0
+    for k in range(boxes.shape[0]):
+        if boxes[k, 0] <= x <= boxes[k, 1] and boxes[k, 2] <= y <= boxes[k, 3]:
+            height = max(height, boxes[k, 4])
+    return height
+
+
+def draw_terrain(boxes: Matrix, centre: Vector, spacing: float) -> Iterator[Shape]:
+    """A patch of a fixed grid about `centre`, and the edges of the boxes."""
+    x, y = (np.round(centre[:2] / spacing)[:, None] + np.arange(-7, 8)) * spacing
+    lines = [[(a, y[0], 0), (a, y[-1], 0)] for a in x] + [[(x[0], b, 0), (x[-1], b, 0)] for b in y]
+    yield Shape("segments", np.reshape(lines, (-1, 3)), colour="ground")
+    for box in boxes[boxes[:, 4] > 0]:
+        (back, front), (right, left) = box[:2].clip(x[0], x[-1]), box[2:4].clip(y[0], y[-1])
+        if back < front and right < left:
+            corners = [(back, right), (front, right), (front, left), (back, left)]
+            top, foot = (np.array([(a, b, z) for a, b in corners]) for z in (box[4], 0.0))
+            edges = np.concatenate(
+                [
+                    np.stack(pair, 1)
+                    for pair in ((top, foot), (top, top[[1, 2, 3, 0]]), (foot, foot[[1, 2, 3, 0]]))
+                ]
+            )
+            yield Shape("polygon", top, colour="ground")
+            yield Shape("segments", edges.reshape(-1, 3), colour="obstacle")

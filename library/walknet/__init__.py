@@ -1,0 +1,1 @@
+"""The training of Walknet's swing nets and target nets."""
