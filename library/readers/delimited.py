@@ -22,6 +22,7 @@ _TRIED_CELLS = 200
 class _Row(NamedTuple):
     line: int
     cells: list[str]
+    was_comment: bool = False
 
     @property
     def filled(self) -> int:
@@ -120,14 +121,12 @@ def _as_header(row: _Row, delimiter: str) -> _Row:
             else:
                 joined.append(cell)
         cells = joined
-    return _Row(row.line, cells)
+    return _Row(row.line, cells, _is_comment(row))
 
 
 def _header(above: list[_Row], reach: int, file: str) -> tuple[list[str], list[str]]:
     """The names and the units among the rows above the numbers. Either may be missing."""
-    rows = [
-        row for row in above if row.filled > 1 or (len(row.cells) >= reach and (reach == 1 or _is_units(row)))
-    ]
+    rows = [row for row in above if not _is_title(row, reach)]
     if not rows:
         return [], []
     units: list[str] = []
@@ -136,12 +135,16 @@ def _header(above: list[_Row], reach: int, file: str) -> tuple[list[str], list[s
     timed = [k for k, row in enumerate(rows) if len(row.cells) >= reach and any(map(is_time, row.cells))]
     plain = [k for k in timed if not rows[k].has_numbers]
     header, *below = rows[(plain or timed or [len(rows) - 1])[-1] :]
+    below = [row for row in below if not row.was_comment]
     for row in below if timed else [header]:
-        if row.has_numbers and len(row.cells) >= reach and row.cells[0].strip() + "".join(units):
+        is_from_pandas = row is header and row.cells == ["", *map(str, range(len(row.cells) - 1))]
+        if row.has_numbers and not row.was_comment and not is_from_pandas:
             message = (
                 "this row mixes text and numbers, so it could be the header or values; mend or remove it"
             )
             raise InputError(message, Place(f"{file}:{row.line}"))
+    if header.was_comment and not timed and header.reach != reach:
+        return [], []
     if len(header.cells) < reach:
         message = f"the header has {len(header.cells)} names, but the rows have {reach} values"
         raise InputError(message, Place(f"{file}:{header.line}"))
@@ -152,13 +155,22 @@ def _header(above: list[_Row], reach: int, file: str) -> tuple[list[str], list[s
     return names, units
 
 
+def _is_title(row: _Row, reach: int) -> bool:
+    """Whether a row is one cell of text above a table that is wider."""
+    if row.filled > 1 or len(row.cells) < reach:
+        return row.filled < 2
+    return reach > 1 and not _is_units(row) and not any(map(is_number, row.cells[1:]))
+
+
 def _is_units(row: _Row) -> bool:
     """Whether most of the cells are units, and not the names of the time and some values."""
     filled = [cell for cell in row.cells if cell.strip()]
     if filled and filled[0].strip().lower() in ("t", "time"):
         return False
     is_timed = bool(filled) and filled[0].strip(" ()[]").lower() in ("s", "ms", "sec", "seconds")
-    return bool(filled) and not row.has_numbers and (is_timed or 2 * sum(map(is_unit, filled)) >= len(filled))
+    if any(is_number(cell) and not (is_timed and cell.strip() == "1") for cell in filled):
+        return False
+    return bool(filled) and (is_timed or 2 * sum(map(is_unit, filled)) >= len(filled))
 
 
 def _with_parts(names: list[str], parts: list[str]) -> list[str]:
