@@ -191,21 +191,24 @@ class Simulation:
         if goal < until:
             machine.note_states()
         status = h.ROWS_FULL
-        while status in (h.ROWS_FULL, h.HISTORY_FULL):
-            try:
-                status = machine.operate(h.ADVANCE)
-            finally:
-                self._recording.add(machine.take_rows())
-            if status == h.HISTORY_FULL:
-                machine.grow_rings()
+        try:
+            while status in (h.ROWS_FULL, h.HISTORY_FULL):
+                try:
+                    status = machine.operate(h.ADVANCE)
+                finally:
+                    self._recording.add(machine.take_rows())
+                if status == h.HISTORY_FULL:
+                    machine.grow_rings()
+        except SimulationError as error:
+            self._fail(error)
         if status != h.DONE:
-            self._fail(status)
+            self._fail(explain(machine, status))
         share = (time.perf_counter() - began) / _SLICE_SECONDS
         if goal < until or share > 1:
             self._steps_a_slice = max(1, int(self._steps_a_slice / max(share, 0.125)))
 
-    def _fail(self, status: int) -> None:
-        self._failure = error = explain(self.machine, status)
+    def _fail(self, error: BaseException) -> None:
+        self._failure = error
         if isinstance(error, SimulationError):
             error.result = self.result
         raise error
@@ -252,7 +255,7 @@ class Simulation:
 
     def _refresh(self) -> None:
         if (status := self.machine.operate(h.REFRESH, 1)) != h.DONE:
-            self._fail(status)
+            self._fail(explain(self.machine, status))
 
     def set_parameters(self, parameters: Mapping[str, Any] | None = None, /, **more: Any) -> None:
         """Change parameters from now on. States and delay histories carry over."""

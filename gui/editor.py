@@ -17,6 +17,7 @@ from .model.storage import Autosave
 from .panels.canvas_frame import CanvasFrame, Notice
 from .panels.diagram_page import DiagramPage, ExpectationPage
 from .panels.inspector import Inspector
+from .panels.lesson import LessonPage
 from .panels.palette import Palette
 from .panels.sliders import ParameterPanel
 from .running.docks import Views, add_dock
@@ -84,6 +85,11 @@ class Editor(QMainWindow):
         for title, page in pages.items():
             self.tabs.addTab(page, title)
         left = add_dock(self, "Blocks", self.blocks, _AREA.LeftDockWidgetArea)
+        self.lesson = LessonPage(self.document, self.expectations)
+        self.lesson_dock = add_dock(self, "Lesson", self.lesson, _AREA.LeftDockWidgetArea)
+        self.tabifyDockWidget(left, self.lesson_dock)
+        self.lesson_dock.hide()
+        self._has_lesson = False
         self.settings_dock = add_dock(self, "Settings", self.tabs, _AREA.RightDockWidgetArea)
         self.resizeDocks(
             [left, self.settings_dock], [175, int(self.width() * 0.26)], Qt.Orientation.Horizontal
@@ -140,9 +146,20 @@ class Editor(QMainWindow):
         self.views.match(afresh=True)
         self.canvas.viewport().update()
 
+    def _show_lesson(self) -> None:
+        """A lesson takes the whole height on the left, in front of the palette."""
+        self.lesson_dock.setVisible(self._has_lesson)
+        if self._has_lesson:
+            self.setCorner(Qt.Corner.BottomLeftCorner, _AREA.LeftDockWidgetArea)
+            self.lesson.setMinimumWidth(int(self.width() * 0.2))
+            self.lesson_dock.raise_()
+
     def _show_state(self, *_: Any) -> None:
         diagram, session = self.document.diagram, self.session
         self.setWindowTitle(f"{diagram.path.name if diagram.path else diagram.title}[*] – Motorloop")
+        if self._has_lesson != bool(diagram.data.get("lesson")):
+            self._has_lesson = not self._has_lesson
+            self._show_lesson()
         self.setWindowModified(self.document.is_modified)
         self.frame.show_problems([*self.document.analysis.problems, *session.problems])
         if session.compiling:

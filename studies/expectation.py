@@ -11,6 +11,7 @@ import numpy as np
 from ..graph.compiler.program import Plan
 from ..graph.contract import REQUIRED, SAME, Choice, Entry, Flag, Names, Parameter, Structure, Text, Vector
 from ..graph.contract.signal import Signal
+from ..graph.diagram import plain
 from ..graph.errors import InputError, unknown
 from ..graph.language.units import describe, fits, parse_unit, unit_named
 from ..graph.result import Result
@@ -138,6 +139,11 @@ class Expectation(Measurement, abstract=True):
                 message = f"it is {describe(unit)} but the measure is {describe(self.result_unit)}"
                 raise InputError(message, key=key)
         return ports
+
+    def in_numbers(self) -> dict[str, Any]:
+        """The entry's table, with every value that names a parameter worked out."""
+        numbers = {key: getattr(self, key) for key in ("min", "max", "start", "end") if key in self.given}
+        return plain({**self.given, **numbers, "minus": self._reference, "options": self._options})
 
     def worst(self, values: Vector) -> float:
         """The channel's value that is nearest to breaking a bound, or furthest beyond one."""

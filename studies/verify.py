@@ -24,6 +24,15 @@ class Verdict(NamedTuple):
     failure: str = ""
     """Why there is no value, if the run failed."""
 
+    def cells(self) -> tuple[str, str, str, str, str]:
+        """For a table: the expectation, the published value, the bounds, our value and the verdict."""
+        entry = self.expectation
+        published = "" if entry.published is None else str(entry.published)
+        if entry.source:
+            published = f"{published} ({entry.source})".strip()
+        ours = "run failed" if self.failure else entry.show(self.value)
+        return entry.label, published or "-", entry.bounds, ours, "met" if self.met else "MISSED"
+
 
 class Variant(NamedTuple):
     """The expectations that share one run, by their position in the file."""

@@ -32,6 +32,8 @@ from . import header
 
 listeners: list[Callable[[str], None]] = []
 """Each is called with a kernel's name before it is compiled for the first time."""
+finish_listeners: list[Callable[[], None]] = []
+"""Each is called once that is done."""
 
 _lock = threading.RLock()
 _registered: set[Callable[..., Any]] = set()
@@ -168,7 +170,10 @@ def _build(function: Callable[..., Any], body: str, title: str, checked: bool) -
             as_ints=pointers.as_ints,
         )
         entry = numba.cfunc(pointers.ENTRY, cache=True, error_model="numpy")(module.entry)
-        done.touch()
+        if not done.exists():
+            done.touch()
+            for finished in finish_listeners:
+                finished()
         return entry
 
 

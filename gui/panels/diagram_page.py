@@ -6,11 +6,13 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
+from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QHBoxLayout, QWidget
 
 from ...graph.contract import Entry, Text
 from ...graph.settings import RunSettings
 from ...studies.expectation import Expectation
+from ...studies.lessons import Lesson
 from ...studies.verify import Verdict, verify
 from ..model.document import Document
 from ..model.edits import Draft, Table, put, unused_name
@@ -30,6 +32,15 @@ def _row(*widgets: QWidget) -> QHBoxLayout:
     for widget in widgets:
         row.addWidget(widget, widget.inherits("QLabel") or widget.inherits("QLineEdit"))
     return row
+
+
+def verdict_label(verdict: Verdict, prefix: str = "") -> QWidget:
+    """A tick or a cross, with what was measured and what was wanted."""
+    expectation, value, met, failure = verdict
+    found = failure or expectation.show(value)
+    widget = label(f"{'✓' if met else '✗'} {prefix}{found} (wanted {expectation.bounds})")
+    widget.setStyleSheet(f"color: {theme().good if met else theme().error};")
+    return widget
 
 
 class _FormPage(Page):
@@ -83,7 +94,7 @@ class _FormPage(Page):
 
 
 class DiagramPage(_FormPage):
-    """The title, [run] and [record]."""
+    """The title, [run], [record] and [lesson]."""
 
     def outline(self) -> object:
         return list(self.document.diagram.data.get("record", {}).items())
@@ -100,6 +111,8 @@ class DiagramPage(_FormPage):
             self.column.addWidget(key.fault)
             self.column.addWidget(value.fault)
         self.column.addWidget(label("To record another, right-click its wire.", "faint"))
+        self.column.addWidget(label("Lesson", "heading"))
+        self.add_form(Lesson, lambda top: top.setdefault("lesson", {}))
 
     def _name_fault(self, old: str, new: str) -> str:
         return (
@@ -126,12 +139,14 @@ class DiagramPage(_FormPage):
 class ExpectationPage(_FormPage):
     """The [[expect]] entries, and a button that checks them in the background."""
 
+    verdicts_changed = Signal()
+
     def __init__(self, document: Document) -> None:
         super().__init__(document)
         self.verdicts: list[Verdict] = []
         self.job: Job | None = None
         self._opened: int | None = None
-        self._status = ""
+        self.status = ""
         document.model_changed.connect(lambda: self._show([], ""))
 
     def outline(self) -> object:
@@ -140,12 +155,12 @@ class ExpectationPage(_FormPage):
             [(e.get("name"), e.get("signal")) for e in entries],
             self._opened,
             [v[1:] for v in self.verdicts],
-            self._status,
+            self.status,
         )
 
     def build(self) -> None:
         self.column.addLayout(
-            _row(button("▶ Check", self.check), label(self._status, "faint"), button("+ Add", self._add))
+            _row(button("▶ Check", self.check), label(self.status, "faint"), button("+ Add", self._add))
         )
         for index, entry in enumerate(self.document.diagram.data.get("expect", [])):
             title = label(
@@ -156,11 +171,7 @@ class ExpectationPage(_FormPage):
                 _row(button("▾" if index == self._opened else "▸", partial(self._open, index)), title, remove)
             )
             if index < len(self.verdicts):
-                expectation, value, met, failure = self.verdicts[index]
-                found = failure or expectation.show(value)
-                outcome = label(f"{'✓' if met else '✗'} {found} (wanted {expectation.bounds})")
-                outcome.setStyleSheet(f"color: {theme().good if met else theme().error}; margin-left: 26px;")
-                self.column.addWidget(outcome)
+                self.column.addWidget(verdict_label(self.verdicts[index]))
             if index == self._opened:
                 self.add_form(Expectation, partial(lambda index, top: top["expect"][index], index))
 
@@ -178,8 +189,9 @@ class ExpectationPage(_FormPage):
     def _show(self, verdicts: list[Verdict], status: str) -> None:
         if self.job:
             self.job.cancel()
-        self.verdicts, self._status = verdicts, status
+        self.verdicts, self.status = verdicts, status
         self.refresh()
+        self.verdicts_changed.emit()
 
     def _open(self, index: int) -> None:
         self._opened = None if index == self._opened else index

@@ -14,6 +14,7 @@ from PySide6.QtWidgets import (
     QCompleter,
     QFileDialog,
     QGridLayout,
+    QInputDialog,
     QLineEdit,
     QMenu,
     QToolButton,
@@ -177,6 +178,8 @@ class SettingsForm(QWidget):
         menu = QMenu(more)
         if isinstance(setting, Structure) or (isinstance(setting, Parameter) and setting.size != ()):
             menu.addAction("Edit as a table…", lambda: self.edit_table(key))
+        if isinstance(setting, Text):
+            menu.addAction("Edit as a paragraph…", lambda: self._edit_text(key))
         if isinstance(setting, File):
             menu.addAction("Choose a file…", lambda: self._browse(key))
         if self._promotes and not isinstance(setting, Text):
@@ -200,6 +203,11 @@ class SettingsForm(QWidget):
         dialog.accepted.connect(lambda: self.edited.emit(key, dialog.value()))
         dialog.open()
         return dialog
+
+    def _edit_text(self, key: str) -> None:
+        text, accepted = QInputDialog.getMultiLineText(self, key, self.settings[key].help, self._text(key))
+        if accepted:
+            self.edited.emit(key, self._value(key, text))
 
     def _browse(self, key: str) -> None:
         name, _ = QFileDialog.getOpenFileName(self, "Choose a file", str(self.scope.folder))

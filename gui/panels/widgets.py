@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import QLabel, QScrollArea, QToolButton, QVBoxLayout, QWidget
 
 
@@ -35,6 +35,10 @@ class Page(QScrollArea):
         self.setWidgetResizable(True)
         self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.column = QVBoxLayout()
+
+    def scroll_to(self, position: int) -> None:
+        """Scroll, once the page has been laid out."""
+        QTimer.singleShot(0, self, lambda: self.verticalScrollBar().setValue(position))
 
     def start_again(self) -> None:
         """Empty the page. Its widgets go only once the event at hand is over."""
