@@ -1,0 +1,1 @@
+"""Quaternions, dual quaternions and the limits of ball joints."""
