@@ -20,8 +20,9 @@ TOP_KEYS: dict[str, type] = {
     **SUBSYSTEM_KEYS,
     "record": dict,
     "expect": list,
+    "cost": list,
 }
-PARAMETER_KEYS = ("value", "min", "max", "choices", "help")
+PARAMETER_KEYS = ("value", "min", "max", "choices", "help", "tune")
 
 _KINDS = {dict: "a table", list: "a list of tables", str: "text in quotes", int: "a whole number"}
 _BLOCK_NAME = re.compile(r"[^./\[\]\x00-\x1f]+")
