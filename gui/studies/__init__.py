@@ -1,0 +1,1 @@
+"""The studies in the editor, and their plots."""
