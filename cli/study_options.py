@@ -28,7 +28,10 @@ def add_batch(parser: argparse.ArgumentParser) -> None:
 def batch_settings(options: argparse.Namespace) -> dict[str, Any]:
     """What those options and the overrides say, as keywords of `sweep` and `tune`."""
     own = {key: getattr(options, key) for key in ("seed", "restart", "workers", "cluster")}
-    own |= {"executor": "threads" if options.threads else "processes", "parameters": shared.parameters(options)}
+    own |= {
+        "executor": "threads" if options.threads else "processes",
+        "parameters": shared.parameters(options),
+    }
     return own | shared.run_settings(options)
 
 

@@ -21,6 +21,7 @@ TOP_KEYS: dict[str, type] = {
     "record": dict,
     "expect": list,
     "cost": list,
+    "lesson": dict,
 }
 PARAMETER_KEYS = ("value", "min", "max", "choices", "help", "tune")
 
@@ -37,7 +38,7 @@ def check_keys(table: Mapping[str, Any], valid: Iterable[str], place: Place) -> 
 
 def check_kind(value: Any, kind: type, place: Place) -> None:
     """Refuse a value that is not a table, a list of tables, text or a whole number, as asked."""
-    if type(value) is not kind or (kind is list and any(type(v) is not dict for v in value)):
+    if type(value) is not kind or (isinstance(value, list) and any(type(v) is not dict for v in value)):
         raise InputError(f"expected {_KINDS[kind]}", place)
 
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from functools import partial
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from PySide6.QtCore import QPoint, QSize, Qt
 from PySide6.QtGui import QAction, QKeySequence
@@ -13,6 +13,7 @@ from PySide6.QtWidgets import QMenu, QMessageBox, QToolButton
 from ..graph.version import __version__
 from .icons import icon
 from .model import storage
+from .model.analysis import joined
 from .running.transport import Transport
 from .theme import theme
 
@@ -43,6 +44,7 @@ class Menus:
     def __init__(self, editor: Editor) -> None:
         self.editor = editor
         self.actions: dict[str, QAction] = {}
+        self.studies: dict[str, Any] = {}
         self._icons: dict[str, str] = {}
         self._menu = QMenu()
         self.menus: dict[str, QMenu] = {}
@@ -51,6 +53,7 @@ class Menus:
             ("&Edit", self._edit),
             ("&Diagram", self._diagram),
             ("&Run", self._run),
+            ("&Studies", self._studies),
             ("&View", self._view),
             ("&Help", self._help),
         ):
@@ -160,6 +163,33 @@ class Menus:
         self.add("Check the expectations", self.editor.check, "F6")
         session.state_changed.connect(self._show_state)
 
+    def _studies(self) -> None:
+        for title, keys in (("Analyse", "F7"), ("Sweep", "F8"), ("Tune", "F9")):
+            self.add(f"{title}…", partial(self.open_study, title), keys)
+        self._menu.addSeparator()
+        self.add("Margins at this wire", self._open_loop)
+
+    def open_study(self, title: str) -> Any:
+        """Bring up the window of a study. It keeps its settings and findings when it is closed."""
+        from .studies.windows import WINDOWS
+
+        if title not in self.studies:
+            self.studies[title] = WINDOWS[title](self.editor)
+        self.studies[title].show()
+        self.studies[title].raise_()
+        return self.studies[title]
+
+    def _open_loop(self) -> None:
+        canvas = self.editor.canvas
+        if not (selected := canvas.diagram_scene.selected_wires()):
+            canvas.say("Select the wire at which to open the loop.")
+            return
+        wire = self.editor.document.level(canvas.path)["wires"][selected[0]]
+        window = self.open_study("Analyse")
+        window.loop.set_row(0, " -> ".join(joined(canvas.path, str(wire.get(end))) for end in ("from", "to")))
+        window.cancel()
+        window.start()
+
     def _view(self) -> None:
         canvas = self.editor.canvas
         self.add("Zoom in", partial(canvas.zoom, 1.25), "Ctrl++ Ctrl+=")
@@ -214,11 +244,11 @@ class Menus:
         """The context menu of the canvas."""
         scene = self.editor.canvas.diagram_scene
         if scene.selected_blocks():
-            names = "Rename or edit|Flip|Show or hide unused ports||Cut|Copy|Duplicate|Delete||Group|Ungroup|Save to my library|Add a region"
+            names = "Rename or edit|Flip|Show or hide unused ports||Cut|Copy|Duplicate|Delete||"
+            names += "Group|Ungroup|Save to my library|Add a region"
         elif scene.selected_wires():
-            names = (
-                "Rename or edit|Afferent|Efferent|No pathway||Cut or restore wire|Record|Route afresh|Delete"
-            )
+            names = "Rename or edit|Afferent|Efferent|No pathway||Cut or restore wire|Record|"
+            names += "Margins at this wire|Route afresh|Delete"
         else:
             names = "Paste|Delete|Add a note|Add a region||Lay out afresh|Fit"
         menu = QMenu(self.editor)

@@ -14,6 +14,7 @@ from ..graph import files
 from ..graph.diagram import Diagram
 from ..graph.errors import InputError
 from ..graph.simulation import Progress
+from ..graph.writers import as_text
 from .analysis.boundary import Critical, StabilityMap, Tracker, find_critical, map_stability
 from .analysis.linearise import Question, linearised
 from .analysis.model import Complex, LinearModel
@@ -90,7 +91,10 @@ class Analysis:
                 yield x.values[cell[0]], y.values[cell[1]], rates[cell], frequencies[cell], status
         elif self.response:
             hertz, values, names = self.response
-            yield ["frequency_hz", *(f"{name} {part}" for name in names for part in ("real", "imaginary"))]
+            yield [
+                "frequency_hz",
+                *(as_text(f"{name} {part}") for name in names for part in ("real", "imaginary")),
+            ]
             yield from np.column_stack([hertz, np.ascontiguousarray(values).view(float)]).tolist()
         else:
             yield "real", "imaginary"

@@ -28,7 +28,9 @@ def root_rows(analysis: Analysis) -> list[tuple[str, ...]]:
     rows: list[tuple[str, ...]] = [("root (1/s)", "frequency (Hz)", "damping ratio", "mostly in")]
     for root, states in zip(analysis.roots, analysis.modes, strict=True):
         written = f"{root.real:.5g}" + f" ± {root.imag:.5g}j" * bool(root.imag)
-        rows.append((written, f"{root.imag / math.tau:.4g}", f"{-root.real / abs(root):.3g}", ", ".join(states)))
+        rows.append(
+            (written, f"{root.imag / math.tau:.4g}", f"{-root.real / abs(root):.3g}", ", ".join(states))
+        )
     return rows
 
 
@@ -41,7 +43,9 @@ def _margin_lines(margins: Margins) -> list[str]:
         ("Delay", margins.delay, margins.delay_frequency, f"{margins.delay * 1e3:.4g} ms"),
     ):
         where = f" at {hertz:.4g} Hz" * math.isfinite(hertz)
-        lines.append(f"{name} margin: {text}{where}." if math.isfinite(value) else f"{name} margin: unlimited.")
+        lines.append(
+            f"{name} margin: {text}{where}." if math.isfinite(value) else f"{name} margin: unlimited."
+        )
     return lines
 
 
@@ -64,12 +68,20 @@ def describe_analysis(analysis: Analysis) -> list[str]:
             lines.append(f"Stability does not change with {name} from {ends}.")
         else:
             side = "above" if critical.is_stable_below else "below"
-            how = f"oscillating at {critical.frequency:.4g} Hz" if critical.frequency else "without oscillating"
-            lines.append(f"Stability is lost {side} {name} = {quantity(critical.variable, critical.value)}, {how}.")
+            how = (
+                f"oscillating at {critical.frequency:.4g} Hz" if critical.frequency else "without oscillating"
+            )
+            lines.append(
+                f"Stability is lost {side} {name} = {quantity(critical.variable, critical.value)}, {how}."
+            )
     if grid := analysis.map:
-        lines.append(f"{(grid.growth_rate < 0).sum()} of the map's {grid.growth_rate.size} points are stable.")
+        lines.append(
+            f"{(grid.growth_rate < 0).sum()} of the map's {grid.growth_rate.size} points are stable."
+        )
         if grid.failures:
-            lines.append(f"{len(grid.failures)} could not be analysed; the first: {next(iter(grid.failures.values()))}")
+            lines.append(
+                f"{len(grid.failures)} could not be analysed; the first: {next(iter(grid.failures.values()))}"
+            )
     return lines + [f"Note: {note}." for note in analysis.notes]
 
 

@@ -41,7 +41,9 @@ class Design:
             message = "give a count, as START:STOP:COUNT, or a number of samples for a Latin hypercube"
             raise InputError(message, key=self.sampled[0].variable.name)
         if samples is not None and (samples < 1 or not self.sampled):
-            raise InputError("a Latin hypercube needs 1 sample or more, and a range START:STOP without a count")
+            raise InputError(
+                "a Latin hypercube needs 1 sample or more, and a range START:STOP without a count"
+            )
         self.shape = (samples or 1, *(len(span.values) for span in self.gridded))
         self.size = math.prod(self.shape)
         if self.size > MOST_RUNS:
@@ -55,11 +57,15 @@ class Design:
         gridded = (span.values[k] for span, k in zip(self.gridded, indices, strict=True))
         sampled = (span.at(float(own[sample])) for span, own in zip(self.sampled, self._shares, strict=True))
         values = [next(gridded if span.values else sampled) for span in self.spans]
-        return [s.variable.raw(v) if s.variable.is_integer else v for s, v in zip(self.spans, values, strict=True)]
+        return [
+            s.variable.raw(v) if s.variable.is_integer else v for s, v in zip(self.spans, values, strict=True)
+        ]
 
     def changes(self, number: int) -> dict[str, Any]:
         """The same, by name and as a file would have them."""
-        return {s.variable.name: s.variable.raw(v) for s, v in zip(self.spans, self.values(number), strict=True)}
+        return {
+            s.variable.name: s.variable.raw(v) for s, v in zip(self.spans, self.values(number), strict=True)
+        }
 
 
 @dataclass

@@ -13,6 +13,7 @@ from ..graph.compiler.program import Plan
 from ..graph.contract import File, Names, Parameter, Structure, Vector
 from ..graph.diagram import plain
 from ..graph.errors import InputError, Place
+from ..graph.language.units import describe, fits
 from ..graph.result import Result
 from ..graph.schema import check_kind
 from ..graph.typed import typed_value
@@ -44,17 +45,18 @@ class Term(Measurement, abstract=True):
             raise InputError("subtract either 'minus' or 'data', not both", key="minus")
         table, channels = resources.read("recording", self.data), self._type.channels
         own = [f"{self.signal}.{channels[k]}" if self._type.shape else self.signal for k in self._picked]
-        wanted = self.columns or (own if set(own) <= set(table.names) else table.names)
-        try:
-            picked = self._type.vector(list(table.names)).indices(wanted)
-        except InputError as error:
-            raise InputError(error.message, key="columns") from None
-        if len(picked) != len(own):
-            raise InputError(f"name {len(own)} of the file's columns: {', '.join(table.names[:12])}", key="columns")
-        self.start, self.end = max(self.start, table.time[0]), min(self.end, table.time[-1])
+        wanted = self.columns or (own if set(own) <= set(table.names) else None)
+        time, values, found = table.pick(wanted, gaps="interpolate")
+        if found.size != len(own):
+            message = f"name {len(own)} of the file's columns: {', '.join(table.names[:12])}"
+            raise InputError(message, key="columns")
+        if not fits(found.unit, self._type.unit):
+            message = f"it is {describe(found.unit)} but the signal is {describe(self._type.unit)}"
+            raise InputError(message, key="data")
+        self.start, self.end = max(self.start, time[0]), min(self.end, time[-1])
         if self.start > self.end:
             raise InputError("the recording has no time within the window", key="data")
-        self._data = table.time, table.values[:, picked]
+        self._data = time, values
 
     def take(self, result: Result) -> Vector:
         if self.data:
@@ -91,13 +93,17 @@ class Entry(NamedTuple):
     @property
     def label(self) -> str:
         """Its name, or else the measure and the signal."""
-        return str(self.table.get("name") or f"{self.table.get('measure', 'final')}({self.table.get('signal')})")
+        return str(
+            self.table.get("name") or f"{self.table.get('measure', 'final')}({self.table.get('signal')})"
+        )
 
     def scenario(self) -> dict[str, Any]:
         """How its run differs, as `Case.changed` takes it."""
         for key in ("set", "run"):
             check_kind(self.table.get(key, {}), dict, self.place.at(key))
-        return dotted(self.table.get("set", {})) | {f"run.{k}": v for k, v in self.table.get("run", {}).items()}
+        return dotted(self.table.get("set", {})) | {
+            f"run.{k}": v for k, v in self.table.get("run", {}).items()
+        }
 
     def read(self, plan: Plan) -> tuple[Term, list[str]]:
         """The term as it applies to a plan, and the ports that it needs beyond [record]."""

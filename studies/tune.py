@@ -81,7 +81,9 @@ class Tuning:
             old = os.path.normpath(os.path.join(diagram.folder, text))
             if os.path.isabs(text) or Path(old) not in self.paths:
                 return text
-            return Path(os.path.relpath(old, folder) if Path(old).anchor == Path(folder).anchor else old).as_posix()
+            return Path(
+                os.path.relpath(old, folder) if Path(old).anchor == Path(folder).anchor else old
+            ).as_posix()
 
         diagram.data = with_texts(diagram.data, moved)
         diagram.save(path)
@@ -97,7 +99,9 @@ def marked_ranges(diagram: Diagram) -> list[str]:
     for name, table in tables.items():
         if table.get("tune", False) not in (True, False, "log"):
             raise InputError('expected true, false or "log"', diagram.place.at("parameters", name, "tune"))
-    marked = [name + "=::log" * (table["tune"] == "log") for name, table in tables.items() if table.get("tune")]
+    marked = [
+        name + "=::log" * (table["tune"] == "log") for name, table in tables.items() if table.get("tune")
+    ]
     return marked or [name for name, t in tables.items() if "min" in t and "max" in t and "tune" not in t]
 
 
@@ -129,7 +133,12 @@ class _Search:
         self.done, self.total = 0, 1
 
     def costs(
-        self, generation: int, points: Sequence[Any], pool: Executor, journal: Journal, progress: Progress | None
+        self,
+        generation: int,
+        points: Sequence[Any],
+        pool: Executor,
+        journal: Journal,
+        progress: Progress | None,
     ) -> Vector:
         """The cost at each point. It is inf where the run failed."""
         values = {
@@ -151,12 +160,16 @@ class _Search:
             if not reason and math.isnan(sum(shares)):
                 reason = "a term of the cost has no value; the run may have ended before its window"
             cost = math.inf if reason else sum(shares)
-            journal.add(number, [generation, *values[number], cost, *shares, "failed" if reason else "ok", reason])
+            journal.add(
+                number, [generation, *values[number], cost, *shares, "failed" if reason else "ok", reason]
+            )
             report()
         self.done += len(points)
         return np.array([float(journal.row(number)["cost"]) for number in values])
 
-    def run(self, generations: int, goal: float, pool: Executor, journal: Journal, progress: Progress | None) -> str:
+    def run(
+        self, generations: int, goal: float, pool: Executor, journal: Journal, progress: Progress | None
+    ) -> str:
         """Search, and say why that ended."""
         strategy = self.strategy
         self.total = 1 + generations * strategy.popsize
@@ -208,7 +221,9 @@ def tune(
         raise InputError("there is nothing to tune: give a parameter a min and a max", case.diagram.place)
     entries = given_entries(cost) or cost_entries(case)
     if not entries:
-        raise InputError("there is no cost: add a [[cost]] entry, or give one such as rms(error)", case.diagram.place)
+        raise InputError(
+            "there is no cost: add a [[cost]] entry, or give one such as rms(error)", case.diagram.place
+        )
     for key, is_valid, rule in (
         ("generations", generations >= 1, "at least 1"),
         ("population", population is None or 3 <= population <= 100_000, "from 3 to 100,000"),

@@ -99,7 +99,9 @@ class Variable(NamedTuple):
         if self.is_integer:
             return round(value)
         unit = self.unit_name
-        return f"{float(value)!r}{unit[1:] if unit.startswith('1/') else ' ' + unit}" if unit else float(value)
+        return (
+            f"{float(value)!r}{unit[1:] if unit.startswith('1/') else ' ' + unit}" if unit else float(value)
+        )
 
     def number(self, raw: Any) -> float:
         """A number or a quantity, in SI units."""
@@ -140,7 +142,9 @@ def variable(case: Case, flat: Flat, name: str) -> Variable:
             raise error.within(level.place.at("parameters", key)) from None
     else:
         raise InputError(unknown("block", path, flat.places))
-    value = float(np.ravel(value)[0]) if not is_text and value is not None and np.size(value) == 1 else math.nan
+    value = (
+        float(np.ravel(value)[0]) if not is_text and value is not None and np.size(value) == 1 else math.nan
+    )
     return Variable(name, unit, value, low, high, is_integer, is_text, flat)
 
 
@@ -203,7 +207,9 @@ def _read_span(found: Variable, given: Any) -> Span:
     if not items:
         raise InputError("the list of values is empty")
     is_kept = [found.is_text or isinstance(item, list | dict | bool) for item in items]
-    return Span(found, values=[x if kept else found.number(x) for x, kept in zip(items, is_kept, strict=True)])
+    return Span(
+        found, values=[x if kept else found.number(x) for x, kept in zip(items, is_kept, strict=True)]
+    )
 
 
 def _read_range(found: Variable, parts: list[str]) -> Span:

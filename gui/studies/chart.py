@@ -54,13 +54,17 @@ class Chart(Plot):
             self.legend.layout.setVerticalSpacing(-6)
         shown = html.escape(name) if name and self._named <= _MOST_NAMED else None
         pen = pg.mkPen(trace_colour(index), width=1.5, **style)
-        self.plot(x, np.where(np.isfinite(y), y, np.nan), pen=pen, name=shown, connect="finite", antialias=True)
+        self.plot(
+            x, np.where(np.isfinite(y), y, np.nan), pen=pen, name=shown, connect="finite", antialias=True
+        )
 
     def dots(self, x: Any, y: Any, colour: str | QColor, size: float = 6, symbol: str = "o") -> None:
         """Marks at the points that are finite."""
         x, y = np.asarray(x, float), np.asarray(y, float)
         kept = np.isfinite(x) & np.isfinite(y)
-        self.plot(x[kept], y[kept], pen=None, symbol=symbol, symbolSize=size, symbolPen=None, symbolBrush=colour)
+        self.plot(
+            x[kept], y[kept], pen=None, symbol=symbol, symbolSize=size, symbolPen=None, symbolBrush=colour
+        )
 
     def pick_among(self, x: Vector, y: Vector, case_of: Callable[[int], Case]) -> None:
         """Have a click near one of these points stand for its run."""

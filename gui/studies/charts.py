@@ -219,5 +219,7 @@ def save_charts(study: Study, path: files.PathLike, measures: Sequence[str] = ()
     for _ in range(2):
         app.sendPostedEvents()
         page.scene().prepareForPaint()
-    save_picture(path, width, height, lambda painter, box: page.scene().render(painter, box, page.sceneRect()))
+    save_picture(
+        path, width, height, lambda painter, box: page.scene().render(painter, box, page.sceneRect())
+    )
     page.close()

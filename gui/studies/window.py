@@ -192,7 +192,10 @@ class StudyWindow(QWidget):
         self._show_state()
 
     def _start(self) -> None:
-        work, earlier = self.work(Case(self.editor.document.diagram.copy()), self.settings(self.table)), self._stopping
+        work, earlier = (
+            self.work(Case(self.editor.document.diagram.copy()), self.settings(self.table)),
+            self._stopping,
+        )
 
         def when_free(progress: Progress) -> Any:
             if earlier:  # A cancelled study may still be closing its file.

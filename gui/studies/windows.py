@@ -41,7 +41,9 @@ class BatchSettings(Entry, abstract=True):
     seed = Parameter(0, minimum=0, integer=True, help="The seed of all random choices.")
     workers = Parameter(None, minimum=1, integer=True, help="Runs at a time. One a core if unset.")
     cluster = Text(None, help="The address of a Dask scheduler, as tcp://HOST:PORT.")
-    file = Text(None, help="A CSV file for the runs, from which the study resumes after the editor has closed.")
+    file = Text(
+        None, help="A CSV file for the runs, from which the study resumes after the editor has closed."
+    )
 
 
 class SweepSettings(BatchSettings, abstract=True):
@@ -67,7 +69,9 @@ def _keywords(settings: Entry) -> dict[str, Any]:
 def _ranges(window: StudyWindow, heading: str, hint: str, count: str = "", **layout: Any) -> Lines:
     document = window.editor.document
     names = list(document.diagram.data.get("parameters", {}))
-    return Lines(heading, names, ("parameter", hint), lambda n: range_text(document.diagram, n, count), **layout)
+    return Lines(
+        heading, names, ("parameter", hint), lambda n: range_text(document.diagram, n, count), **layout
+    )
 
 
 class AnalysisWindow(StudyWindow):
@@ -93,7 +97,13 @@ class AnalysisWindow(StudyWindow):
     def work(self, case: Case, settings: Any) -> Callable[..., Any]:
         source, target = (box.currentText().strip() or None for box, _ in self.ports.rows)
         critical, loop = (next(iter(lines.texts()), None) for lines in (self.critical, self.loop))
-        asked = {"critical": critical, "loop": loop, "source": source, "target": target, "map": self.map.texts()}
+        asked = {
+            "critical": critical,
+            "loop": loop,
+            "source": source,
+            "target": target,
+            "map": self.map.texts(),
+        }
         return partial(analyse, case.diagram, **asked, **_keywords(settings))
 
     def present(self) -> Presented:
@@ -123,7 +133,9 @@ class BatchWindow(StudyWindow):
             path = Path(name).expanduser()
         else:
             self._folder = self._folder or tempfile.TemporaryDirectory(prefix="motorloop-")
-            design = {key: raw for key, raw in keywords.items() if key not in ("workers", "cluster", "generations")}
+            design = {
+                key: raw for key, raw in keywords.items() if key not in ("workers", "cluster", "generations")
+            }
             key = hash(repr((self.editor.document.diagram.data, design, identity)))
             path = Path(self._folder.name, f"runs{key:x}.csv")
         return keywords | {file_key: path, "executor": "processes"}
@@ -156,7 +168,9 @@ class SweepWindow(BatchWindow):
 
     def work(self, case: Case, settings: Any) -> Callable[..., Any]:
         vary, terms = self.vary.texts(), self.terms.texts()
-        return partial(sweep, case.diagram, vary, terms, **self.batch_keywords(settings, "output", vary, terms))
+        return partial(
+            sweep, case.diagram, vary, terms, **self.batch_keywords(settings, "output", vary, terms)
+        )
 
     def present(self) -> Presented:
         names, table = self.study.measures, self.study.table.load()

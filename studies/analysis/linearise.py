@@ -62,7 +62,9 @@ class _Site(NamedTuple):
         return signal.indices(self.channels) if self.channels else list(range(signal.size))
 
     def names(self, signal: Signal) -> list[str]:
-        return [f"{self.port}[{signal.channels[k]}]" if signal.shape else self.port for k in self.picked(signal)]
+        return [
+            f"{self.port}[{signal.channels[k]}]" if signal.shape else self.port for k in self.picked(signal)
+        ]
 
 
 def _site(flat: Flat, text: str) -> _Site:
@@ -87,7 +89,9 @@ def _site(flat: Flat, text: str) -> _Site:
 def _runnable(case: Case) -> tuple[Case, Flat]:
     """The case with a step that honours its shortest delay, which a linear model does not care about."""
     flat = case.flatten()
-    delays = np.concatenate([[math.inf], *(np.ravel(w.delay) for w in flat.wires.values() if w.delay is not None)])
+    delays = np.concatenate(
+        [[math.inf], *(np.ravel(w.delay) for w in flat.wires.values() if w.delay is not None)]
+    )
     shortest = float(delays[delays > 0].min())
     return replace(case, run=case.run | {"step": shortest}) if shortest < flat.settings.step else case, flat
 
@@ -118,7 +122,11 @@ def linearised(
         if guess is not None:
             starts = iter([guess, frozen._replace(time=guess.time)])
         else:
-            starts = guesses(simulation, progress) if time is None else iter([state_at(simulation, time, progress)])
+            starts = (
+                guesses(simulation, progress)
+                if time is None
+                else iter([state_at(simulation, time, progress)])
+            )
         failures = []
         for start in starts:
             probe.load(start, frozen)
@@ -138,8 +146,13 @@ def _models(probe: Probe, question: Question, sites: list[_Site], progress: Prog
     if sites and sites[0].wires:
         tap = next(tap for tap in probe.taps if tap.wire.target == sites[0].wires[0])
         slots[0] = tap.source if question.loop or sites[0].is_output else tap.slot
-    cells = [np.array(cells_of([slot]))[site.picked(slot.signal)] for site, slot in zip(sites, slots, strict=True)]
-    causes, effects = np.concatenate([probe.unknowns, *cells[:1]]), np.concatenate([probe.answers, *cells[-1:]])
+    cells = [
+        np.array(cells_of([slot]))[site.picked(slot.signal)] for site, slot in zip(sites, slots, strict=True)
+    ]
+    causes, effects = (
+        np.concatenate([probe.unknowns, *cells[:1]]),
+        np.concatenate([probe.answers, *cells[-1:]]),
+    )
     matrix, notes = differentiate(probe, causes, effects, question.hold, progress)
     closed = LinearModel(matrix[:inner, :inner].copy(), probe.delays, states, [], []).reduced()
     point = Point.of(probe.machine, probe.machine.time)
@@ -152,7 +165,9 @@ def _models(probe: Probe, question: Question, sites: list[_Site], progress: Prog
             matrix[inner:, inner:] = cells[1][:, None] == cells[0]
     if question.loop:
         matrix[inner:] *= -1
-    return Linearised(closed, LinearModel(matrix, probe.delays, states, names[0], names[-1]).reduced(), point, notes)
+    return Linearised(
+        closed, LinearModel(matrix, probe.delays, states, names[0], names[-1]).reduced(), point, notes
+    )
 
 
 def _feed_wires(matrix: Matrix, probe: Probe, site: _Site, picked: list[int], replaces: bool) -> None:

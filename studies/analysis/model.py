@@ -65,7 +65,10 @@ class LinearModel:
         inner, linked = model.inner, model.matrix != 0
         graph = np.zeros((inner + 1, inner + 1), bool)
         graph[:inner, :inner] = linked[:inner, :inner]
-        graph[inner, :inner], graph[:inner, inner] = linked[inner:, :inner].any(0), linked[:inner, inner:].any(1)
+        graph[inner, :inner], graph[:inner, inner] = (
+            linked[inner:, :inner].any(0),
+            linked[:inner, inner:].any(1),
+        )
         labels = connected_components(graph, connection="strong")[1]
         in_cycle = (np.bincount(labels)[labels] > 1) | graph.diagonal()
         return model._keeping(model.matrix, in_cycle[n:inner])

@@ -59,7 +59,9 @@ def _first_grid(model: LinearModel) -> Vector:
     return np.unique([*grid, *around]) / (2 * math.pi)
 
 
-def _trace(model: LinearModel, gains: Callable[[float, Complex | None], Complex], progress: Progress | None) -> tuple[Vector, Complex]:
+def _trace(
+    model: LinearModel, gains: Callable[[float, Complex | None], Complex], progress: Progress | None
+) -> tuple[Vector, Complex]:
     """Follow curves up the frequencies, in steps that are halved wherever a curve that matters turns fast."""
     pending = _first_grid(model)[::-1].tolist()
     longest = float(model.delays.max(initial=0.0))
@@ -116,7 +118,10 @@ def loop_response(model: LinearModel, progress: Progress | None = None) -> Respo
 
 
 def _crossings(
-    model: LinearModel, response: Response, level: Callable[[Complex], Vector], wanted: Callable[[Complex], Vector]
+    model: LinearModel,
+    response: Response,
+    level: Callable[[Complex], Vector],
+    wanted: Callable[[Complex], Vector],
 ) -> Iterator[tuple[float, complex]]:
     """The frequency and the loop gain wherever `level` passes through 0 on a stretch that is `wanted`."""
     from scipy.optimize import brentq

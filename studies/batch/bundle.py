@@ -39,11 +39,16 @@ def needed_files(trial: Trial, variants: Iterable[Mapping[str, Any]] = ()) -> li
         for scenario in trial.scenarios:
             with suppress(InputError):  # That run will say so itself.
                 flat = trial.case.changed(changes).changed(scenario.changes).flatten()
-                terms = [Term.read(trial.entries[k].table, trial.entries[k].place, flat.scope) for k in scenario.terms]
+                terms = [
+                    Term.read(trial.entries[k].table, trial.entries[k].place, flat.scope)
+                    for k in scenario.terms
+                ]
                 for owner in (*flat.blocks.values(), *flat.composites.values(), *terms):
                     keys = (key for key, setting in owner.settings.items() if isinstance(setting, File))
                     found.update(getattr(owner, key) for key in keys)
-                found.update(lv.diagram.path for p, lv in flat.levels.items() if p and lv.diagram and lv.diagram.path)
+                found.update(
+                    lv.diagram.path for p, lv in flat.levels.items() if p and lv.diagram and lv.diagram.path
+                )
     return sorted({_absolute(path) for path in found if isinstance(path, Path)})
 
 
@@ -61,7 +66,10 @@ def fingerprint(trial: Trial, paths: Iterable[Path], *more: Any) -> str:
     case = trial.case
     model = {key: value for key, value in case.diagram.data.items() if key not in ("layout", "description")}
     parts = [__version__, model, case.parameters, case.run, [entry.table for entry in trial.entries], *more]
-    parts += sorted(hashlib.sha256(files.read_bytes(p, _LARGEST_FILE)).hexdigest() for p in (*paths, *registry.plugin_files))
+    parts += sorted(
+        hashlib.sha256(files.read_bytes(p, _LARGEST_FILE)).hexdigest()
+        for p in (*paths, *registry.plugin_files)
+    )
     return hashlib.sha256(json.dumps(parts, default=str).encode()).hexdigest()
 
 
@@ -108,7 +116,10 @@ class Bundle:
             return str(_below(root, text)) if text in self.contents else text
 
         diagram = trial.case.diagram.copy()
-        diagram.data, diagram.path = with_texts(diagram.data, moved), _below(root, self.folder) / "diagram.toml"
+        diagram.data, diagram.path = (
+            with_texts(diagram.data, moved),
+            _below(root, self.folder) / "diagram.toml",
+        )
         case = Case(diagram, with_texts(trial.case.parameters, moved), trial.case.run)
         entries = [Entry(with_texts(entry.table, moved), entry.place) for entry in trial.entries]
         return replace(trial, case=case, entries=entries), moved

@@ -55,7 +55,9 @@ class Cluster(Pool):
 
     @staticmethod
     def _lost(cause: object) -> SimulationError:
-        return SimulationError(f"the cluster failed: {cause}. Finished runs are kept; run the study again to go on")
+        return SimulationError(
+            f"the cluster failed: {cause}. Finished runs are kept; run the study again to go on"
+        )
 
     def room(self) -> int:
         if time.monotonic() - self._counted > _RECOUNT_SECONDS:

@@ -17,12 +17,13 @@ import numpy as np
 from ...graph import files
 from ...graph.errors import InputError, Place
 from ...graph.typed import typed_text
+from ...graph.writers import as_text
 
 
 def _line(cells: Sequence[Any]) -> bytes:
     texts = [
         ("" if math.isnan(cell) else repr(float(cell))) if isinstance(cell, float)
-        else cell if isinstance(cell, str) else typed_text(cell)
+        else as_text(cell) if isinstance(cell, str) else typed_text(cell)
         for cell in cells
     ]  # fmt: skip
     csv.writer(buffer := io.StringIO(), lineterminator="\n").writerow(" ".join(t.splitlines()) for t in texts)
@@ -51,7 +52,9 @@ class Journal:
         before = {} if restart or not self.path.is_file() else self._read_note()
         is_ours = before.get("fingerprint") == about["fingerprint"]
         if not is_ours and before.get("finished") is False and len(self._first_lines()) > 1:
-            message = "it holds an unfinished study with other settings. Choose another file, or use --restart"
+            message = (
+                "it holds an unfinished study with other settings. Choose another file, or use --restart"
+            )
             raise InputError(message, Place(str(path)))
         if not is_ours or self._first_lines()[:1] != [_line(columns)]:
             with files.replacing(path) as draft:
@@ -75,7 +78,9 @@ class Journal:
         return note if isinstance(note, dict) else {}
 
     def _write_note(self, finished: bool) -> None:
-        files.write_text(self._note, json.dumps(self._about | {"finished": finished}, indent=1, default=str) + "\n")
+        files.write_text(
+            self._note, json.dumps(self._about | {"finished": finished}, indent=1, default=str) + "\n"
+        )
 
     def _index(self) -> None:
         """Find the whole rows. A last one that was cut short is dropped, and its run is done again."""

@@ -50,7 +50,10 @@ class Trial:
             if repr(changes := entry.scenario()) not in found:
                 own = case.changed(changes)
                 try:
-                    found[repr(changes)] = _Scenario(changes, [], []), Plan(own.diagram, own.parameters, own.run)
+                    found[repr(changes)] = (
+                        _Scenario(changes, [], []),
+                        Plan(own.diagram, own.parameters, own.run),
+                    )
                 except InputError as error:
                     raise (error.within(entry.place) if changes else error) from None
             scenario, plan = found[repr(changes)]
