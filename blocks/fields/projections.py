@@ -74,7 +74,7 @@ class LearnedProjection(Block, abstract=True):
     )
     initial_width = Parameter(3.0, positive=True, help="σ of those bells, in neurons.")
     file = File(None, "weights", help="An .npz file to start from, as `motorloop fit projections` writes.")
-    array = Text(None, help="The block's path when the file was saved. Needless if it holds one array.")
+    array = Text(None, help='Which array to take, such as "PF.from_goal.weights", if it holds several.')
     pre = Input("sending", "1", help="The sending field's rate.")
     post = Input("receiving", "1", help="The receiving field's rate.")
     y = Output("receiving", "1", help="The input for the receiving field.")

@@ -1,0 +1,1 @@
+"""Path planning in posture space: a roadmap, a wave that crosses it, and a follower."""
