@@ -1,6 +1,6 @@
 """Write what is made from the code: docs/blocks.md, docs/results.md and the gallery's pictures.
 
-    python scripts/generate.py [blocks] [results] [pictures]
+python scripts/generate.py [blocks] [results] [pictures]
 """
 
 from __future__ import annotations
@@ -63,7 +63,9 @@ def _section(title: str, kind: type[motorloop.Block], describe: bool = True) -> 
 
 def block_reference() -> str:
     """Every block type, library subsystem and measure, from its declaration."""
-    kinds = sorted(filter(is_built_in, motorloop.block_types().values()), key=lambda k: (k.family, k.__name__))
+    kinds = sorted(
+        filter(is_built_in, motorloop.block_types().values()), key=lambda k: (k.family, k.__name__)
+    )
     families = {family: list(members) for family, members in groupby(kinds, lambda kind: kind.family)}
     lines = ["# Block reference\n", NOTICE, "\n| Family | Blocks |\n|---|---|"]
     for family, members in families.items():

@@ -68,7 +68,11 @@ def submissions_in(paths: Iterable[PathLike], exercise: Diagram) -> list[Path]:
         if not path.is_dir():
             found.append(path)
             continue
-        inside = [p for p in sorted(path.rglob("*")) if p.suffix.lower() == ".toml" and p.absolute() != exercise.path]
+        inside = [
+            p
+            for p in sorted(path.rglob("*"))
+            if p.suffix.lower() == ".toml" and p.absolute() != exercise.path
+        ]
         if not inside:
             raise InputError("this folder holds no .toml file", Place(str(path)))
         found += inside
@@ -128,7 +132,9 @@ def grade(rubric: Rubric, submissions: Iterable[Path], time_limit: float = 30.0)
         for path in submissions:
             if worker is None:
                 pipe, far_end = context.Pipe()
-                worker = context.Process(target=_serve, args=(far_end, rubric, registry.plugin_files), daemon=True)
+                worker = context.Process(
+                    target=_serve, args=(far_end, rubric, registry.plugin_files), daemon=True
+                )
                 worker.start()
                 far_end.close()
             word: Any = _GRACE

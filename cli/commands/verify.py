@@ -29,7 +29,11 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--against", metavar="EXERCISE", help="grade by this diagram's expectations")
     parser.add_argument("-o", "--output", metavar="FILE", help="where the grades go; stdout if left out")
     parser.add_argument(
-        "--timeout", type=float, default=30.0, metavar="SECONDS", help="the most that a submission may take (30)"
+        "--timeout",
+        type=float,
+        default=30.0,
+        metavar="SECONDS",
+        help="the most that a submission may take (30)",
     )
 
 

@@ -82,6 +82,9 @@ class Router:
             source: index + 1 for index, source in enumerate(dict.fromkeys(link.source for link in links))
         }
         self._links = links
+        widths = {self.anchors(link)[0]: text_width(link.width, 8) + 7 for link in links if link.width}
+        spans = [(*sorted((x, x + outward * w)), y) for (x, y, outward), w in widths.items()]
+        self._widths = np.array([(left, y - GRID, right, y - 1) for left, right, y in spans]).reshape(-1, 4)
         self._stubs = [(self._nets[link.source], anchor) for link in links for anchor in self.anchors(link)]
         self._segments = np.zeros((len(self._stubs) + 12 * len(links) + 16, 5), int)
         self._count = 0
@@ -141,6 +144,8 @@ class Router:
         for x0, y0, x1, y1 in near(self.boxes):
             costs[:, *area(x0 - 1, y0 - 1, x1 + 1, y1 + 1)] += _CLOSE
             costs[:, *area(x0, y0, x1, y1)] = _BLOCKED
+        for x0, y0, x1, y1 in near(self._widths):
+            costs[:, *area(x0, y0, x1, y1)] += 2 * _CROSSING
         for x0, y0, x1, y1, owner in segments:
             along = int(x0 == x1)
             if owner != net:

@@ -46,7 +46,11 @@ class LessonPage(Page):
             add(label("Predict", "heading"))
             add(label(lesson.question.strip()))
         if lesson.answer:
-            add(label(lesson.answer.strip(), "faint") if self._shows_answer else button("Show the answer", self._reveal))
+            add(
+                label(lesson.answer.strip(), "faint")
+                if self._shows_answer
+                else button("Show the answer", self._reveal)
+            )
         if lesson.exercise:
             add(label("Exercise", "heading"))
             add(label(lesson.exercise.strip()))
