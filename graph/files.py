@@ -7,6 +7,7 @@ import os
 import shutil
 import tomllib
 import uuid
+import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -61,6 +62,18 @@ def decode(raw: bytes, path: PathLike, encoding: str | None = None) -> str:
         message = f"line {line} is not valid {error.encoding.upper()}; save the file as UTF-8"
         raise InputError(message, Place(str(path))) from None
     return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def decode_data(raw: bytes, path: PathLike) -> str:
+    """The same for a file of numbers, which may be in a code page: a wrong guess can only misspell a name."""
+    try:
+        return decode(raw, path)
+    except InputError:
+        if encoding_of(raw) != "utf-8":
+            raise
+    message = "not Unicode, so read as Western European (cp1252); if names look wrong, set encoding"
+    warnings.warn(f"{path}: {message} or save it as UTF-8", stacklevel=1)
+    return decode(raw.translate(None, b"\x81\x8d\x8f\x90\x9d"), path, "cp1252")
 
 
 def read_text(path: PathLike, limit: int = limits.FILE_BYTES) -> str:

@@ -40,6 +40,8 @@ class Columns:
     """For each column whose unit is ambiguous, why."""
     faults: Mapping[int, tuple[int, str]] = field(default_factory=dict)
     """For each column that holds something other than numbers, the line and what is wrong there."""
+    texts: frozenset[int] = frozenset()
+    """The columns that hold nothing but words. They are left out unless they are asked for."""
     other: Columns | None = None
     """Further columns, on a clock of their own."""
 
@@ -63,8 +65,7 @@ class Columns:
             return self.other.pick(wanted, unit, units, gaps)
         indices = [k for item in wanted or () for k in self._find(item, "columns")]
         if not indices:
-            is_text = {k for k in self.faults if np.isnan(self.written[:, k]).all()}
-            indices = [k for k in range(len(self.names)) if k not in is_text] or [0]
+            indices = [k for k in range(len(self.names)) if k not in self.texts] or [0]
         given = {k: text for name, text in (units or {}).items() for k in self._find(name, "units")}
         values, dimensions = self._converted(indices, unit, given)
         names = [self.names[k] for k in indices]

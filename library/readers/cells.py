@@ -17,7 +17,6 @@ from ...graph.errors import InputError, Place
 
 SPACES = " "
 """As a delimiter, any run of white space."""
-COMMENTS = ("#", "%", "//")
 
 _PIECE = 1 << 18
 _LONGEST_NUMBER = 400
@@ -35,6 +34,8 @@ _EITHER = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
 _CLOCK = re.compile(r"(\d{1,6}):([0-5]\d):([0-5]\d(?:[.,]\d+)?)|(\d{1,6}):([0-5]\d[.,]\d+)")
 _DATE = re.compile(r"\d{4}-\d\d-\d\d[T ]\d\d:\d\d")
 _WORDS = re.compile(r'"([^"]*)"|(\S+)')
+_SPREADSHEET_ERROR = re.compile(r"#[A-Z/0]+[!?]|#N/?[AV]|#{3,}")
+_NUMERIC_START = re.compile(r"[-+−(<>~]?[.,]?\d[\d., ]*+(?![-/:]\d)")
 _MARK_NAMES = {".": "point", ",": "comma"}
 
 
@@ -58,9 +59,10 @@ def is_number(cell: str) -> bool:
     return bool(_CLOCK.fullmatch(cell) or _DATE.match(cell))
 
 
-def is_missing(cell: str) -> bool:
-    """Whether a cell is blank, or holds one of the words that stand for a gap."""
-    return cell.strip().lower() in _MISSING
+def is_comment(cells: list[str]) -> bool:
+    """Whether a row begins with #, % or //, other than in an error such as #REF!."""
+    first = cells[0].strip()
+    return first.startswith(("#", "%", "//")) and not (len(cells) > 1 and _SPREADSHEET_ERROR.fullmatch(first))
 
 
 def records(text: str, delimiter: str, first_line: int, file: str) -> Iterator[tuple[int, int, list[str]]]:
@@ -103,6 +105,8 @@ class Grid:
     lines: Indices
     faults: dict[int, tuple[int, str]] = field(default_factory=dict)
     """For each column, the first line that has something other than a number, and what."""
+    digits: set[int] = field(default_factory=set)
+    """The columns with a cell that begins like a number but is none, such as '12 mm'."""
     clocks: set[int] = field(default_factory=set)
     """The columns that held clock times or dates, and now hold seconds."""
 
@@ -182,7 +186,7 @@ class Rows:
         for number, last, cells in records(piece, self.delimiter, line, self.file):
             if last > number and piece.count('"') % 2:
                 raise InputError("a quotation mark is not closed", Place(f"{self.file}:{number}"))
-            if cells[0].lstrip().startswith(COMMENTS) and not is_missing(cells[0]):
+            if is_comment(cells):
                 continue
             lacking = self.width - len(cells)
             if "".join(cells[self.width :]).strip() or (lacking > 0 and not self.may_be_short):
@@ -197,8 +201,8 @@ class Rows:
 
     def _unusual(self, cell: str, column: int, line: int, grid: Grid) -> float:
         cell = cell.strip()
-        if cell.lower() in _MISSING or (column in grid.faults and not cell[-1].isdigit()):
-            return _TRUTH.get(cell.lower(), math.nan)
+        if cell.lower() in _MISSING:
+            return math.nan
         value = _TRUTH.get(cell.lower(), number_in(cell, self._mark))
         if value is None and (value := self._seconds(cell)) is not None:
             grid.clocks.add(column)
@@ -212,7 +216,9 @@ class Rows:
         else:
             return value
         grid.faults.setdefault(column, (line, fault))
-        return math.nan if value is None else 0.0
+        if _NUMERIC_START.match(cell) or value is not None:
+            grid.digits.add(column)
+        return math.nan
 
     def _seconds(self, cell: str) -> float | None:
         """A clock time in seconds, or a date and time in seconds since the first."""

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from ...blocks.sources.columns import Columns, Hints
 from ...graph.errors import InputError, Place
-from .cells import COMMENTS, SPACES, Rows, is_missing, is_number, records
+from .cells import SPACES, Rows, is_comment, is_number, records
 from .headings import assemble, is_time, is_unit
 
 _DELIMITERS = ("\t", ";", "|", ",", SPACES)
@@ -46,7 +46,7 @@ def read_delimited(text: str, file: str, hints: Hints) -> Columns:
     found = islice(records(head, delimiter, 1, file), _HEAD_ROWS)
     rows = [_Row(line, cells) for line, _, cells in found]
     first = _first_data(rows, file)
-    data = [row for row in rows[first:] if not _is_comment(row)]
+    data = [row for row in rows[first:] if not is_comment(row.cells)]
     width = Counter(len(row.cells) for row in data[:_TRIED_ROWS]).most_common(1)[0][0]
     reach = max((row.reach for row in data[:_TRIED_ROWS] if len(row.cells) == width), default=width)
     above = [_as_header(row, delimiter) for row in rows[:first]]
@@ -82,19 +82,15 @@ def _delimiter(head: str, file: str, hints: Hints) -> str:
     return max(_DELIMITERS, key=digits)
 
 
-def _is_comment(row: _Row) -> bool:
-    return row.cells[0].lstrip().startswith(COMMENTS) and not is_missing(row.cells[0])
-
-
 def _first_data(rows: list[_Row], file: str) -> int:
     """The first row with a number in the first column that is mostly numbers further down."""
-    last = [row for row in rows if row.has_numbers and not _is_comment(row)][-_TRIED_ROWS:]
+    last = [row for row in rows if row.has_numbers and not is_comment(row.cells)][-_TRIED_ROWS:]
     last = last[len(last) // 2 :]
     votes = Counter(k for row in last for k, cell in enumerate(row.cells[:_TRIED_CELLS]) if is_number(cell))
     if not votes:
         raise InputError("the file has no rows of numbers", Place(file))
     key = min(k for k, count in votes.items() if 2 * count > max(votes.values()))
-    is_data = [len(row.cells) > key and is_number(row.cells[key]) and not _is_comment(row) for row in rows]
+    is_data = [len(row.cells) > key and is_number(row.cells[key]) and not is_comment(row.cells) for row in rows]
     if not any(is_data):
         raise InputError("the file has no rows of numbers", Place(file))
     first = is_data.index(True)
@@ -110,7 +106,7 @@ def _first_data(rows: list[_Row], file: str) -> int:
 def _as_header(row: _Row, delimiter: str) -> _Row:
     """A row without a comment's mark, and with 'time (s)' as one cell where spaces part the cells."""
     cells = [
-        re.sub(r"^\s*(#|%|//)+\s*", "", row.cells[0]) if _is_comment(row) else row.cells[0],
+        re.sub(r"^\s*(#|%|//)+\s*", "", row.cells[0]) if is_comment(row.cells) else row.cells[0],
         *row.cells[1:],
     ]
     if delimiter == SPACES:
@@ -121,7 +117,7 @@ def _as_header(row: _Row, delimiter: str) -> _Row:
             else:
                 joined.append(cell)
         cells = joined
-    return _Row(row.line, cells, _is_comment(row))
+    return _Row(row.line, cells, is_comment(row.cells))
 
 
 def _header(above: list[_Row], reach: int, file: str) -> tuple[list[str], list[str]]:
@@ -140,7 +136,7 @@ def _header(above: list[_Row], reach: int, file: str) -> tuple[list[str], list[s
         is_from_pandas = row is header and row.cells == ["", *map(str, range(len(row.cells) - 1))]
         if row.has_numbers and not row.was_comment and not is_from_pandas:
             message = (
-                "this row mixes text and numbers, so it could be the header or values; mend or remove it"
+                "this row has numbers but no time, so it is neither a header nor values; mend or remove it"
             )
             raise InputError(message, Place(f"{file}:{row.line}"))
     if header.was_comment and not timed and header.reach != reach:

@@ -35,6 +35,7 @@ _USUAL = {word: unit for unit, words in _SPELLINGS.items() for word in words.spl
 _UNSURE = {"g", "in", "inch", "inches", "ft", "feet", "lb", "lbs", "lbf", "rpm", "nm"}
 """Gram or gravity, nanometre or newton metre, and units that are not converted."""
 _UNCONVERTED = re.compile(r"[mµμu]?v|volts?|a\.?u\.?|-|1|bw|%\s?\w+|units?|none|n/a|frames?|#", re.IGNORECASE)
+_WIDE = str.maketrans("（）［］", "()[]")
 _BRACKETED = re.compile(r"(.*)[(\[]([^()\[\]]{1,30})[)\]]", re.DOTALL)
 _TIME = re.compile(
     r"(?:(?:elapsed|sample)[ _]?)?(?:t|times?|time[ _]?stamps?|zeit|temps|tiempo|tempo|tijd|tid|elapsed)"
@@ -82,7 +83,7 @@ def _is_duration(text: str) -> bool:
 
 def _split(heading: str) -> tuple[str, str]:
     """The name and the unit in a heading such as 'knee (deg)'."""
-    heading = unicodedata.normalize("NFC", " ".join(heading.split())).strip("\ufeff\u200b")
+    heading = unicodedata.normalize("NFC", " ".join(heading.translate(_WIDE).split())).strip("\ufeff\u200b")
     if re.match(r"'[=+\-@]", heading):
         heading = heading[1:]
     found = _BRACKETED.fullmatch(heading) if len(heading) < 500 else None
@@ -115,7 +116,7 @@ def assemble(
     """The recording in a grid, given the heading of each column and its unit, either perhaps blank."""
     pairs = [_split(heading) for heading in headings]
     names = [name for name, _ in pairs]
-    stated = [unit.strip(" ()[]") or own for unit, (_, own) in zip(units, pairs, strict=True)]
+    stated = [unit.strip(" ()[]-") or own for unit, (_, own) in zip(units, pairs, strict=True)]
     clock = _time_column(grid, names, hints, file)
     if clock is None:
         time = np.arange(len(grid.numbers)) / (hints.sample_rate or 1.0)
@@ -141,11 +142,16 @@ def assemble(
         file,
         {position: doubts[k] for position, k in enumerate(kept) if k in doubts},
         {position: grid.faults[k] for position, k in enumerate(kept) if k in grid.faults},
+        frozenset(position for position, k in enumerate(kept) if _is_text(grid, k)),
     )
 
 
 def _is_empty(grid: Grid, column: int) -> bool:
     return column not in grid.faults and bool(np.isnan(grid.numbers[:, column]).all())
+
+
+def _is_text(grid: Grid, column: int) -> bool:
+    return column in grid.faults and column not in grid.digits and bool(np.isnan(grid.numbers[:, column]).all())
 
 
 def _time_column(grid: Grid, names: Sequence[str], hints: Hints, file: str) -> int | None:

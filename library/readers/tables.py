@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import codecs
 import json
-import warnings
 from pathlib import Path
 from typing import Any
 
@@ -67,16 +66,7 @@ def _text(path: Path, encoding: str | None) -> str:
                 raise LookupError
         except (LookupError, ValueError):
             raise InputError(f"unknown encoding '{encoding[:40]}'", key="encoding") from None
-    try:
-        text = files.decode(raw, path, encoding)
-    except InputError:
-        if encoding or files.encoding_of(raw) != "utf-8":
-            raise
-        # Code pages agree on digits and signs, so a wrong guess can only misspell a name.
-        text = files.decode(raw.translate(None, b"\x81\x8d\x8f\x90\x9d"), path, "cp1252")
-        message = "not Unicode, so read as Western European (cp1252); set encoding if names look wrong"
-        warnings.warn(f"{path}: {message}", stacklevel=1)
-    text = text.rstrip("\0\x1a")
+    text = (files.decode(raw, path, encoding) if encoding else files.decode_data(raw, path)).rstrip("\0\x1a")
     if "\0" in text:
         raise InputError("this is not a text file", Place(str(path)))
     return text
