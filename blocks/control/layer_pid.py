@@ -57,7 +57,7 @@ class LayerPID(Block):
             self.filtered = Signal((0,))
 
     def check(self) -> None:
-        names = self.y.channels or ["0"]
+        names = self.y.channels
         rows = [self.spread(key, names) for key in ("kp", "ki", "kd")]
         self.gains = np.array([*rows, self.spread("integral_limit", names, math.inf)])
 

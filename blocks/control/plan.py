@@ -82,9 +82,9 @@ class Phase(Entry, abstract=True):
 
 @compiled(checked=False, inline=True)
 def _value(t: float, timing: Matrix, goals: Matrix, owner: int, began: float, origin: float, i: int) -> float:
-    if t - began >= timing[owner, RAMP] or timing[owner, RAMP] == 0.0:
+    if t - began >= timing[owner, RAMP]:
         return float(goals[owner, i])
-    share = max(t - began, 0.0) / timing[owner, RAMP]
+    share = (t - began) / timing[owner, RAMP]
     if timing[owner, IS_SMOOTH]:
         share = share**3 * (10.0 + share * (6.0 * share - 15.0))
     return float(origin + share * (goals[owner, i] - origin))
@@ -116,10 +116,10 @@ class MovementPlan(FormulaBlock):
         self.phase_entries: list[Phase] = []
         if not isinstance(self.phases, list) or not all(isinstance(table, dict) for table in self.phases):
             raise InputError("expected a list of tables", key="phases")
-        rows = [self._origin]
+        rows, scope = [self._origin], self._writer("phases")
         for number, table in enumerate(self.phases, 1):
             try:
-                self.phase_entries.append(Phase(table, self.scope))
+                self.phase_entries.append(Phase(table, scope))
                 rows.append(self._row(self.phase_entries[-1]))
             except InputError as error:
                 where = f"phase {number}" + (f", '{error.key}'" if error.key else "")
@@ -143,6 +143,10 @@ class MovementPlan(FormulaBlock):
         if taken := set(self.ports_of("u")).intersection(self.track_entries):
             raise InputError(f"a condition cannot use the track '{min(taken)}'", key="phases")
 
+    def _writer(self, key: str) -> Scope:
+        """The scope in which a setting was written. It may have come in through a parameter."""
+        return self.scope.follow(self.given.get(key))[1]
+
     def _read_tracks(self) -> dict[str, Track]:
         tables = self.tracks
         if (
@@ -154,8 +158,8 @@ class MovementPlan(FormulaBlock):
         tracks, starts = {}, []
         for name, table in tables.items():
             try:
-                tracks[name] = track = Track(table, self.scope)
-                starts.append(track.values(table.get("initial", 0.0), self.scope, "initial"))
+                tracks[name] = track = Track(table, self._writer("tracks"))
+                starts.append(track.values(table.get("initial", 0.0), track.scope, "initial"))
             except InputError as error:
                 raise InputError(f"track '{name}', '{error.key}': {error.message}", key="tracks") from None
         self._origin = np.nan_to_num(np.concatenate(starts))
@@ -167,7 +171,7 @@ class MovementPlan(FormulaBlock):
                 raise InputError(unknown("track", name, self.track_entries))
         tracks = self.track_entries.items()
         return np.concatenate(
-            [track.values(phase.set.get(name, {}), self.scope, name) for name, track in tracks]
+            [track.values(phase.set.get(name, {}), phase.scope, name) for name, track in tracks]
         )
 
     def start_times(self) -> list[float]:

@@ -75,7 +75,7 @@ class StanceLaw(Block):
     gains = Data()
 
     def check(self) -> None:
-        names = self.torque.channels or ["0"]
+        names = self.torque.channels
         self.gains = np.array([self.spread(key, names) for key in ("stiffness", "balance_gain")])
 
     @output(torque, checked=False)

@@ -40,7 +40,9 @@ class MuscleNames(Block, abstract=True):
 
     def per_muscle(self, setting: str, fallback: float) -> Vector:
         """A setting for each muscle: as given, else as in the body file, else `fallback`."""
-        own = [self.model.muscles[n].constants if self.model else {} for n in self.muscle_names]
+        own: list[dict[str, float]] = [
+            self.model.muscles[name].constants if self.model else {} for name in self.muscle_names
+        ]
         return self.spread(setting, self.muscle_names, [known.get(setting, fallback) for known in own])
 
 
