@@ -66,7 +66,14 @@ class Coupling(Block, abstract=True):
 
 @compiled(checked=False)
 def _couple(
-    ends: IndexMatrix, weights: Vector, gains: Vector, law: int, lag: float, u: Vector, heard: Vector, y: Vector
+    ends: IndexMatrix,
+    weights: Vector,
+    gains: Vector,
+    law: int,
+    lag: float,
+    u: Vector,
+    heard: Vector,
+    y: Vector,
 ) -> None:
     width = gains.size
     for i in range(y.size):
@@ -75,7 +82,9 @@ def _couple(
         sender, receiver = ends[link, 0] * width, ends[link, 1] * width
         bias = lag if sender < receiver else -lag
         for k in range(width):
-            y[receiver + k] += gains[k] * weights[link] * _pull(heard[sender + k] - u[receiver + k] - bias, law)
+            y[receiver + k] += (
+                gains[k] * weights[link] * _pull(heard[sender + k] - u[receiver + k] - bias, law)
+            )
 
 
 class GraphCoupling(Coupling, abstract=True):
@@ -84,7 +93,9 @@ class GraphCoupling(Coupling, abstract=True):
     source = "Mukovskiy's thesis, section 4.3"
 
     topology = Choice(None, TOPOLOGIES, help="The graph. Complete if unset, unless there are `links`.")
-    links = Parameter(None, size=ANY, help="Your own graph: rows of [from, to] or [from, to, weight], from 0.")
+    links = Parameter(
+        None, size=ANY, help="Your own graph: rows of [from, to] or [from, to, weight], from 0."
+    )
     directed = Flag(False, help="Links act one way: along a chain or ring, and out from a hub.")
     heard = Input(unit=SAME, default=0.0, help="The states as the others get them, if that is not u.")
     ends = Data()
@@ -160,7 +171,9 @@ class LeaderCoupling(Coupling):
 
     def check(self) -> None:
         if self.leader.size not in (1, self.u.size) and self.leader.shape != self.u.shape[1:]:
-            message = f"it has {self.leader.describe_shape()}, which is not a row of u: {self.u.describe_shape()}"
+            message = (
+                f"it has {self.leader.describe_shape()}, which is not a row of u: {self.u.describe_shape()}"
+            )
             raise InputError(message, key="leader")
         super().check()
 

@@ -6,7 +6,18 @@ import math
 
 import numpy as np
 
-from ...graph.contract import ANY, Input, InputError, Output, Parameter, State, Vector, compiled, derivative, output
+from ...graph.contract import (
+    ANY,
+    Input,
+    InputError,
+    Output,
+    Parameter,
+    State,
+    Vector,
+    compiled,
+    derivative,
+    output,
+)
 from .population import Population
 
 _FLATTEST = 0.05

@@ -27,7 +27,9 @@ def links_of(topology: str, count: int, edges: Any = None, directed: bool = Fals
         makers = {"chain": nx.path_graph, "ring": nx.cycle_graph, "star": nx.star_graph}
         graph = makers.get(topology, nx.wheel_graph)(range(count))
         closing = (count - 1, 0) if topology == "ring" and count > 2 else None
-        links = np.reshape([(*((b, a) if (b, a) == closing else (a, b)), 1.0) for a, b in graph.edges], (-1, 3))
+        links = np.reshape(
+            [(*((b, a) if (b, a) == closing else (a, b)), 1.0) for a, b in graph.edges], (-1, 3)
+        )
     links = links[links[:, 0] != links[:, 1]]
     return links if directed else np.vstack([links, links[:, [1, 0, 2]]])
 

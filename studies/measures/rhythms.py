@@ -68,3 +68,15 @@ def closest_approach(time: Vector, values: Matrix) -> Any:
 def scatter(time: Vector, values: Matrix) -> Any:
     """The greatest standard deviation across the channels."""
     return values.std(axis=1).max()
+
+
+@measure("m/s")
+def skating(time: Vector, values: Matrix, height: float = 0.02) -> Any:
+    """The mean horizontal speed of the stillest point within `height` of the lowest, from x, y, z triples."""
+    if len(time) < 2 or values.shape[1] % 3:
+        return np.nan
+    points = values.reshape(len(time), -1, 3)
+    levels = (points[1:, :, 2] + points[:-1, :, 2]) / 2
+    slips = np.linalg.norm(np.diff(points[..., :2], axis=0), axis=2)
+    is_down = levels <= levels.min(axis=1, keepdims=True) + height
+    return np.where(is_down, slips, np.inf).min(axis=1).sum() / (time[-1] - time[0])

@@ -1,0 +1,1 @@
+"""Walking from learned movement primitives: synthesis, navigation and crowds."""

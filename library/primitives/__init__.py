@@ -1,0 +1,1 @@
+"""Learn movement primitives from motion capture."""
