@@ -141,6 +141,7 @@ def _build(function: Callable[..., Any], body: str, title: str, checked: bool) -
     import numba
 
     from . import pointers
+    from .helpers import compiled_twin
 
     with _lock:
         digest = hashlib.sha256(f"{body}{checked}{numba.__version__}{sys.version}".encode())
@@ -164,7 +165,7 @@ def _build(function: Callable[..., Any], body: str, title: str, checked: bool) -
         sys.modules[name] = module = importlib.util.module_from_spec(spec)
         spec.loader.exec_module(module)
         vars(module).update(
-            kernel=numba.njit(**_options(checked, inline=True))(function),
+            kernel=compiled_twin(function, _options(checked, inline=True)),
             carray=numba.carray,
             shift=pointers.shift,
             as_ints=pointers.as_ints,
