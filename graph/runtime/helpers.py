@@ -2,7 +2,7 @@
 
 numba's own `register_jitable` compiles a function again for each set of its callers' options. It
 also optimises every function and makes machine code for it, although only the entry point that it
-is linked into ever runs. Leaving both out halves the time of a first run.
+is linked into ever runs. Both add to the time of a first run.
 """
 
 from __future__ import annotations
