@@ -1,8 +1,9 @@
 """Wire the dual-quaternion net of any chain.
 
 The nodes are the joints 0 to n - 1 and the tip n. A side (i, j) is the transform from node i to node
-j. The net keeps the sides that join neighbours, start at the base or end at the tip, so it grows in
-proportion to n. For three segments these are all six of the paper's.
+j. At each joint a triangle joins base, joint and tip, and further triangles halve its sides until
+they are segments. So news crosses the net in about log n iterations. For three segments these are
+the paper's four triangles.
 """
 
 from __future__ import annotations
@@ -22,13 +23,13 @@ Side = tuple[int, int]
 
 def triangles_of(count: int) -> list[tuple[int, int, int]]:
     """The corners of each triangle of a chain with so many segments."""
-    inner = range(1, count)
-    corners = [
-        *((0, i, i + 1) for i in inner),
-        *((0, i, count) for i in inner),
-        *((i - 1, i, count) for i in inner),
-    ]
-    return list(dict.fromkeys(corners))
+    corners = [(0, j, count) for j in range(1, count)]
+    for i, j, k in corners:  # It grows until every diagonal is split.
+        for first, last in ((i, j), (j, k)):
+            if last - first > 1:
+                halves = (first, max(range(first + 1, last), key=lambda node: node & -node), last)
+                corners += [halves] * (halves not in corners)
+    return corners
 
 
 def _bending(joint: ChainJoint) -> dict[str, Any]:
@@ -54,7 +55,7 @@ class MMCChain(ChainSettings, Inertia, Composite):
 
     clamp = Names(["tip"], help='What is given: "tip", and any joints.')
     sensors = ByName({}, minimum=0, help='The weight of a reading, for "tip" and any joints.')
-    damping = Parameter(None, "1", minimum=0, help="d of the joints. If unset, 10, and more in a long chain.")
+    damping = Parameter(10.0, "1", minimum=0, help="d of the joints.")
     diagonal_damping = Parameter(2.5, "1", minimum=0, help="d of the diagonals and the end effector.")
     aim_weight = Parameter(1.0, "1", minimum=0, help="The weight of pointing the first joint at the tip.")
     bend_weight = Parameter(1.0, "1", minimum=0, help="The weight of the law of cosines in the others.")
@@ -67,6 +68,9 @@ class MMCChain(ChainSettings, Inertia, Composite):
             if name not in variables:
                 raise InputError(unknown("variable", name, variables), key="clamp")
         self._trust = dict(zip(variables, self.spread("sensors", variables), strict=True))
+        # Every joint answers the whole error, so in a long chain each has to do less. The diagonals
+        # then listen mostly to their own segments, or they would hide the error from the joints.
+        self._share = min(1.0, 3 / len(self.chain))
         self._fed = {*self.clamp, *(self.sensors if isinstance(self.sensors, dict) else variables)}
 
     def _holder(self, side: Side) -> str:
@@ -107,7 +111,8 @@ class MMCChain(ChainSettings, Inertia, Composite):
             self._add_joint(net, joint, feeds_of.pop(joint.name), turns[index])
         feeds_of.pop("no_segment", None)
         for name, feeds in feeds_of.items():
-            unit = {"weights": [1] * len(feeds), "damping": self.diagonal_damping, "period": self.period}
+            weights = [1.0] + [1.0 if name == "R" else self._share**3] * (len(feeds) - 1)
+            unit = {"weights": weights, "damping": self.diagonal_damping, "period": self.period}
             if name == "R" and target:
                 feeds["input"] = target
                 unit |= {"clamped": "tip" in self.clamp, "trust": self._trust["tip"]}
@@ -127,12 +132,12 @@ class MMCChain(ChainSettings, Inertia, Composite):
         return target
 
     def _add_joint(self, net: Diagram, joint: ChainJoint, feeds: dict[str, str], turn: str) -> None:
-        count = len(self.chain)
         settings = {key: getattr(joint, key) for key in JointSettings.settings} | self.inertia()
         settings |= {
             "estimates": len(feeds),
-            "damping": 10.0 * max(1.0, count / 3) if self.damping is None else self.damping,
-            "turn_weight": self.aim_weight if joint is self.chain[0] else self.bend_weight,
+            "damping": self.damping,
+            "estimate_weight": self._share**2,
+            "turn_weight": self.aim_weight if joint is self.chain[0] else self.bend_weight * self._share**2,
             "clamped": joint.name in self.clamp,
             "trust": self._trust[joint.name],
         }

@@ -56,6 +56,8 @@ class JointSettings(Block, abstract=True):
     ball = Flag(False, help="Make it a ball joint even though it has axes.")
     initial = Parameter(0.0, "rad", size=ANY, help="At t = 0: an angle for each axis, or a rotation vector.")
     limit = File(None, "weights", help="A learned joint limit that it keeps to.")
+    limit_centre = Parameter(None, size=ANY, help="The direction of the middle of that limit's range.")
+    limit_dead_zone = Parameter("3 deg", "rad", minimum=0, help="Hides that limit's errors within the range.")
 
     def prepare(self) -> None:
         along = self.segment if np.ndim(self.segment) else [self.segment, 0.0, 0.0]
@@ -135,7 +137,7 @@ class ChainSettings(Block, abstract=True):
     joints = Structure(
         [1.0, 1.0, 1.0],
         help="For each joint the length of its segment, or a table of name, segment, axes, range, "
-        "ball, initial and limit.",
+        "initial and more, as an MMCJoint has them.",
     )
     base = Parameter([0.0, 0.0, 0.0], "m", size=ANY, help="Where the first joint is, or the body's origin.")
     body = File(None, "body", help="Take the chain from this body file instead.")

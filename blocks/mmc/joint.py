@@ -76,6 +76,7 @@ class MMCJoint(JointSettings, Inertia, Composite):
 
     estimates = Parameter(2, minimum=1, maximum=100, integer=True, help="The number of inputs u.")
     damping = Parameter(10.0, "1", minimum=0, help="d: the weight of the old value.")
+    estimate_weight = Parameter(1.0, "1", minimum=0, help="The weight of each input u.")
     turn_weight = Parameter(1.0, "1", minimum=0, help="The weight of the estimate from `turn`.")
     clamped = Flag(False, help="Whether `input` replaces θ.")
     trust = Parameter(0.0, "1", minimum=0, help="If not, the weight of `input` as an estimate.")
@@ -96,14 +97,17 @@ class MMCJoint(JointSettings, Inertia, Composite):
             add_wired(net, "dynamics", "MMCDynamics", {"now": "theta.y", "wanted": value}, **self.inertia())
             value = "dynamics.next"
         if self.limit:
-            value = add_wired(net, "limit", "LearnedJointLimit", {"u": value}, weights=self.limit)
+            limit = {"weights": self.limit.absolute(), "limb": self.vector, "centre": self.limit_centre}
+            value = add_wired(
+                net, "limit", "LearnedJointLimit", {"u": value}, dead_zone=self.limit_dead_zone, **limit
+            )
         if self.hinges is not None:
             axes, ranges = self.hinges[:, :3], self.hinges[:, 3:]
             value = add_wired(net, "constraint", "JointConstraint", {"u": value}, axes=axes, range=ranges)
         if value != "theta.mean":
             feeds["next"] = value
         unit = {name: getattr(self, name) for name in ("damping", "period", "clamped", "trust")}
-        weights = [1.0] * self.estimates + [self.turn_weight]
+        weights = [self.estimate_weight] * self.estimates + [self.turn_weight]
         theta = add_wired(
             net, "theta", "MMCUnit", feeds, kind="quaternion", weights=weights, initial=self.start, **unit
         )

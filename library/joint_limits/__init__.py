@@ -1,0 +1,1 @@
+"""Learn a ball joint's limit with a perceptron whose topology evolves (Jenkins and Angel)."""
