@@ -14,6 +14,9 @@ from .graph.result import Result
 from .graph.simulation import Simulation, simulate
 from .graph.version import __version__
 from .graph.views import Handle, Shape, View
+from .studies.analyse import analyse
+from .studies.sweep import sweep
+from .studies.tune import tune
 from .studies.verify import verify
 
 __all__ = [
@@ -26,6 +29,7 @@ __all__ = [
     "SimulationError",
     "View",
     "__version__",
+    "analyse",
     "block_types",
     "blocks",
     "diagrams",
@@ -33,6 +37,8 @@ __all__ = [
     "load",
     "load_plugin",
     "simulate",
+    "sweep",
+    "tune",
     "verify",
 ]
 __all__ += _contract

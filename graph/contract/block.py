@@ -88,7 +88,7 @@ class Block:
         for name, setting in self.settings.items():
             raw = given.get(name, setting.default)
             if raw is REQUIRED:
-                raise InputError(f"{type(self).__name__} needs a value for '{name}'")
+                raise InputError(f"a value for '{name}' is missing")
             try:
                 value, unit, _ = (None, None, 0) if raw is None else setting.read(raw, scope)
             except InputError as error:
