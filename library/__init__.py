@@ -3,7 +3,8 @@
 from pathlib import Path
 
 from ..blocks.mechanics.body import Body
-from ..graph import resources
+from ..graph import resources, writers
+from .primitives.export import write_bvh
 from .readers.body_file import read_body
 from .readers.mjcf import read_mjcf
 from .readers.tables import read_table
@@ -25,3 +26,4 @@ resources.set_reader("weights", read_weights)
 resources.set_reader("body", _read_any_body)
 resources.set_reader("mjcf", read_mjcf)
 resources.set_reader("recording", read_table)
+writers.WRITERS[".bvh"] = write_bvh
