@@ -173,7 +173,7 @@ class Avoidance(PerWalker, abstract=True):
 
     gain = Parameter(6.0, "1/s", help="k.")
     angular_width = Parameter(0.9, "rad", positive=True, help="σ_ψ: how far to the side things matter.")
-    distance = Parameter(0.8, "m", positive=True, help="σ_d: how near they have to be.")
+    distance = Parameter(0.6, "m", positive=True, help="σ_d: how near they have to be.")
     seen = Input(ANY, kind="neighbourhood", help="From Neighbours.")
     heading = Input(ANY, "rad")
     turning = Output(1, "rad/s")
@@ -201,7 +201,7 @@ class ObstacleAvoidance(Avoidance):
     source = "Mukovskiy's thesis, eq. 3.26"
     symbol = "avoid"
 
-    lane = Parameter(0.35, "m", positive=True, help="How far to either side of its path a walker needs.")
+    lane = Parameter(0.45, "m", positive=True, help="How far to either side of its path a walker needs.")
     headway = Output(1, "m", help="How far it could go straight on before something is within `lane`.")
 
     def setup(self) -> None:

@@ -40,7 +40,7 @@ def footwork(rig: Rig, poses: Matrix, duration: float) -> Matrix:
 
 
 @compiled(checked=False)
-def _place_joints(
+def place_joints(
     parents: Indices, offsets: Matrix, columns: Indices, pose: Vector, first: int, frames: Matrix
 ) -> None:
     """Fill `frames` from the pose that starts at `first`. A joint that has no column does not turn."""
@@ -59,13 +59,9 @@ def _place_joints(
                 turn_frame(frames, joint, (x / angle, y / angle, z / angle), angle)
 
 
-class SkeletonKinematics(Learned):
-    """The position of each joint from the pelvis, with x along the heading, y to the left and z up."""
+class Jointed(Learned, abstract=True):
+    """A block that has what `place_joints` needs."""
 
-    symbol = "θ → x"
-
-    pose = Input(ANY, "rad", help="A rotation vector for each moving joint.")
-    points = Output(1, "m")
     frames = Work(("joints", 12))
     parents = Data()
     offsets = Data()
@@ -78,6 +74,15 @@ class SkeletonKinematics(Learned):
         self.parents, self.offsets = rig.parents, rig.offsets
         self.columns = np.full(len(rig.joints), -1)
         self.columns[rig.moving] = 3 * np.arange(len(rig.moving))
+
+
+class SkeletonKinematics(Jointed):
+    """The position of each joint from the pelvis, with x along the heading, y to the left and z up."""
+
+    symbol = "θ → x"
+
+    pose = Input(ANY, "rad", help="A rotation vector for each moving joint.")
+    points = Output(1, "m")
 
     def widths(self) -> dict[str, int]:
         return {"pose": len(self.gait.rig.channels)}
@@ -92,7 +97,7 @@ class SkeletonKinematics(Learned):
     ) -> None:
         count = points.size // (3 * parents.size)
         for i in range(count):
-            _place_joints(parents, offsets, columns, pose, i * (pose.size // count), frames)
+            place_joints(parents, offsets, columns, pose, i * (pose.size // count), frames)
             for joint in range(parents.size):
                 for k in range(3):
                     points[3 * (i * parents.size + joint) + k] = frames[joint, 9 + k]
@@ -116,13 +121,11 @@ class SupportTravel(Learned):
     position = Output(1, "m", help="x and y of the pelvis.")
     height = Output(1, "m", help="Of the pelvis, with the lowest point of the feet on the ground.")
     velocity = Output(1, "m/s", help="x and y of the pelvis, over the last period.")
-    foothold = Output(1, "m", help="x and y of the supporting foot's ankle.")
     support = Output(1, "1", help="0 while the left foot supports, and 1 for the right.")
     soles = Output(1, "m", help="x, y and the height above the ground, of each heel and toe.")
     last = Memory(1, help="The position, the heading and the contact points at the last sample.")
     contacts = Data()
     clearances = Data()
-    ankles = Data()
     stride = Data()
 
     def sampling(self) -> tuple[float, float]:
@@ -133,8 +136,8 @@ class SupportTravel(Learned):
 
     def setup(self) -> None:
         rig, count = self.gait.rig, self.walkers
-        self.contacts, self.clearances, self.ankles = rig.contacts, rig.clearances, rig.ankles
-        self.position = self.foothold = for_each(count, Signal.vector("xy", METRE))
+        self.contacts, self.clearances = rig.contacts, rig.clearances
+        self.position = for_each(count, Signal.vector("xy", METRE))
         self.velocity = self.position.with_unit(times(METRE, SECOND, -1))
         self.height, self.support = for_each(count, self.height), for_each(count, self.support)
         feet = tuple(rig.joints[joint] for joint in rig.contacts)
@@ -142,11 +145,11 @@ class SupportTravel(Learned):
         self.last = Signal((count, 4 + 3 * len(feet)))
         self.stride = self.widths()["points"]
 
-    @output(position, height, velocity, foothold, support, soles)
+    @output(position, height, velocity, support, soles)
     def travel(
-        dt: float, contacts: Indices, clearances: Vector, ankles: Indices, stride: int, points: Vector,
+        dt: float, contacts: Indices, clearances: Vector, stride: int, points: Vector,
         heading: Vector, start: Vector, last: Matrix, position: Vector, height: Vector, velocity: Vector,
-        foothold: Vector, support: Vector, soles: Vector,
+        support: Vector, soles: Vector,
     ) -> None:  # fmt: skip
         for i in range(height.size):
             first, has_begun = i * stride % points.size, last[i, 0] > 0
@@ -172,8 +175,6 @@ class SupportTravel(Learned):
                 velocity[2 * i], velocity[2 * i + 1] = (x - last[i, 1]) / dt, (y - last[i, 2]) / dt
             position[2 * i], position[2 * i + 1], height[i] = x, y, -lowest
             support[i] = 2 * best >= contacts.size
-            at = first + 3 * ankles[int(support[i])]
-            foothold[2 * i], foothold[2 * i + 1] = _shifted(x, y, facing, points[at], points[at + 1])
             for k in range(contacts.size):
                 at, to = first + 3 * contacts[k], 3 * (i * contacts.size + k)
                 soles[to], soles[to + 1] = _shifted(x, y, facing, points[at], points[at + 1])

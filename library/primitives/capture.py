@@ -166,7 +166,8 @@ def prepare_motion(clip: Clip, unit: float | None = None) -> Motion:
     poses = gaussian_filter1d(poses, min(_SMOOTHING / clip.frame_time, window), axis=0, mode="nearest")
 
     scale = unit or LEG_LENGTH / float(np.linalg.norm(offsets[legs[0][1:]], axis=1).sum())
-    contacts = np.array([joint for leg in legs for joint in _below(parents, leg[2])])
+    pairs = list(zip(*(_below(parents, leg[2]) for leg in legs), strict=False))
+    contacts = np.ravel(pairs, order="F")
     rig = Rig(
         [joint.name for joint in joints], np.array(parents), scale * offsets @ rest.T, np.array(moving),
         contacts, np.array([leg[2] for leg in legs]), np.zeros(len(contacts)),

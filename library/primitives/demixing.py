@@ -192,25 +192,6 @@ def _iterate(x: Spectra, mixture: Mixture, groups: Indices, frozen: int = 0) -> 
     return mixture
 
 
-def _converge(x: Spectra, mixture: Mixture, groups: Indices) -> Mixture:
-    """Iterate, and while the data are small enough, try again with a source as a single row shows it.
-
-    Rows that have settled on a wrong alias of a source average its weaker harmonics away.
-    """
-    best = _iterate(x, mixture, groups)
-    for attempt in range(min(_RESTART_ROWS // len(x), 3 * len(best.spectra))):
-        if _error(x, best) < 2e-3 * np.linalg.norm(x):
-            break
-        k, turn = attempt % len(best.spectra), attempt // len(best.spectra)
-        row = np.argsort(-np.abs(best.weights[:, k]))[turn % len(x)]
-        left = (x - best.harmonics())[row] * np.exp(1j * best.delays[row, k] * np.arange(1, x.shape[1] + 1))
-        spectra = best.spectra.copy()
-        spectra[k] += 3 * left / (best.weights[row, k] or 1.0)
-        spectra[k] /= max(np.linalg.norm(spectra[k]), 1e-30)
-        best = min(best, _iterate(x, replace(best, spectra=spectra), groups), key=lambda m: _error(x, m))
-    return best
-
-
 def _start(x: Spectra, spectra: Spectra, groups: Indices, base: Mixture | None = None) -> Mixture:
     """Add sources to a mixture one by one, each at its best delays."""
     mixture = base or Mixture(spectra[:0], np.zeros((len(x), 0)), np.zeros((len(x), 0)))
@@ -232,7 +213,7 @@ def sisa(data: Matrix, count: int, groups: Indices | None = None) -> Mixture:
     """
     x, groups = _harmonics(data), _grouped(groups, len(data))
     strongest = np.resize(np.argsort(-np.linalg.norm(x, axis=0)), count)
-    return _converge(x, _start(x, np.eye(x.shape[1], dtype=complex)[strongest], groups), groups)
+    return _iterate(x, _start(x, np.eye(x.shape[1], dtype=complex)[strongest], groups), groups)
 
 
 def wigner_ville(data: Matrix, count: int, groups: Indices | None = None) -> Mixture:
@@ -260,7 +241,7 @@ def wigner_ville(data: Matrix, count: int, groups: Indices | None = None) -> Mix
     for _ in range(4):
         phases = np.angle(_update_sources(x, mixture).spectra)
         mixture = _search_delays(x, replace(mixture, spectra=amplitudes * np.exp(1j * phases)), groups)
-    return _converge(x, mixture, groups)
+    return _iterate(x, mixture, groups)
 
 
 def extend(data: Matrix, mixture: Mixture, extra: int, groups: Indices | None = None) -> Mixture:

@@ -75,8 +75,8 @@ def _with_clearances(motions: Sequence[Motion]) -> Rig:
     passing = np.array([c.poses[[SAMPLES // 2, 0]] for m in motions for c in find_cycles(m)])
     heights = np.median(rig.frames(passing)[1][..., rig.contacts, 2], axis=0)
     half = len(rig.contacts) // 2
-    feet = heights[0, :half], heights[1, half:]
-    return replace(rig, clearances=np.concatenate([foot - foot.min() + _SOLE for foot in feet]))
+    foot = (heights[0, :half] + heights[1, half:]) / 2
+    return replace(rig, clearances=np.tile(foot - foot.min() + _SOLE, 2))
 
 
 def source_maps(sources: Matrix) -> tuple[Matrix, Matrix]:

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...graph import files
+from ...graph import files, limits
 from ...graph.contract import Matrix, Vector
 from ...graph.errors import InputError, Place, unknown
 
@@ -113,7 +113,7 @@ class _Words:
 
 def read_bvh(path: files.PathLike) -> Clip:
     """A BVH file, or an InputError that names the line at fault."""
-    words = _Words(files.read_text(path), str(path))
+    words = _Words(files.decode_data(files.read_bytes(path, limits.DATA_FILE_BYTES), path), str(path))
     joints = _read_hierarchy(words)
     count = words.count(words.labelled("Frames"))
     frame_time = words.number(words.labelled("Frame Time"))
