@@ -140,7 +140,7 @@ class WavePlanner(Block):
     sweeps = Parameter(8, minimum=0, maximum=1000, integer=True, help="Steps of the elastic band.")
     clearance = Parameter(0.02, "m", minimum=0, help="The gap within which obstacles push the band away.")
     waypoints = Parameter(32, minimum=2, maximum=1000, integer=True, help="The trajectory's rows.")
-    plot = Flag(False, help="Plot the roadmap and the paths over the first two joints.")
+    plot = Flag(False, help="Plot the safety balls from above, and the roadmap over the first two joints.")
 
     trigger = Input(1, help="A change to any value but 0 asks for a plan.")
     posture = Input("joints", help="Where the path starts.")
@@ -214,8 +214,11 @@ class WavePlanner(Block):
                 raise InputError(f"the planner has no '{port}s' to select from", key=port)
 
     def views(self) -> Iterable[View]:
-        options = {"roadmap": self.roadmap}
-        return [View("roadmap", ("posture", "paths"), "Posture space", options)] if self.plot else []
+        if self.plot:
+            yield View(
+                "work_space", ("posture", "hand_path", "goal"), "Work space", {"roadmap": self.roadmap}
+            )
+            yield View("roadmap", ("posture", "paths"), "Posture space", {"roadmap": self.roadmap})
 
     def draw(self, values: Mapping[str, Vector]) -> Iterable[Shape]:
         for start, end, radius in self.rods:

@@ -125,6 +125,17 @@ def survey(space: Space, postures: Matrix) -> tuple[Matrix, np.ndarray]:
     return found[:, :3], found[:, 3] >= MARGIN
 
 
+def placed_balls(space: Space, posture: Vector) -> Matrix:
+    """Every safety ball at one posture, as x, y, z, its radius and its link."""
+    own = space._replace(placed=space.placed.copy())
+    survey(own, posture[None])
+    counts = space.chains[:, 6].astype(int)
+    chain = np.repeat(np.arange(len(counts)), counts)
+    steps = np.arange(len(chain)) - (counts.cumsum() - counts)[chain]
+    centres = own.placed[chain, :3] + steps[:, None] * own.placed[chain, 3:]
+    return np.column_stack([centres, space.chains[chain, 7], space.links[chain]])
+
+
 def free_moves(space: Space, postures: Matrix, links: IndexMatrix) -> np.ndarray:
     """For each pair of rows of `postures`, whether the move between them is free."""
     free = np.empty(len(links))

@@ -14,8 +14,8 @@ from .roadmap import Network, Roadmap
 from .safety import free_moves, survey
 from .smoothing import elastic_band, refined, subdivided
 
-_GOAL_SEEDS = 24
-_EFFORTS = ((6, 5), (_GOAL_SEEDS + 1, 12), (_GOAL_SEEDS + 1, 48))
+_GOAL_SEEDS, _NEAR_NODES = 24, 48
+_EFFORTS = ((6, 4), (_GOAL_SEEDS + 1, 8), (_GOAL_SEEDS + 1, _NEAR_NODES))
 """The goal postures to try, and the nodes to which each may be linked, until there is a path."""
 
 
@@ -58,12 +58,10 @@ def _standing(query: Query, failure: Failure) -> Answer:
     return Answer(still, still, still, failure)
 
 
-def _entrances(network: Network, postures: Matrix, count: int) -> IndexMatrix:
-    """Free links as (node, posture) from the nearest nodes. The postures count on from the nodes."""
-    listed = nearest(network.tree, postures, count)
-    own = len(network.nodes) + np.arange(len(postures)).repeat(listed.shape[1])
-    links = np.column_stack([listed.ravel(), own])
-    return links[free_moves(network.space, np.vstack([network.nodes, postures]), links)]
+def _entrances(network: Network, nodes: Matrix, listed: IndexMatrix, wanted: np.ndarray) -> IndexMatrix:
+    """The free links as (node, posture) among those wanted. In `nodes`, the postures follow the network's."""
+    links = np.column_stack([listed[wanted], len(network.nodes) + wanted.nonzero()[0]])
+    return links[free_moves(network.space, nodes, links)]
 
 
 def _goal_postures(network: Network, query: Query) -> Matrix:
@@ -77,18 +75,26 @@ def _goal_postures(network: Network, query: Query) -> Matrix:
 
 def _best_connected(network: Network, postures: Matrix) -> Matrix:
     """Those postures from which the most nodes can be reached, so that a grasp is no dead end."""
-    node, posture = _entrances(network, postures, 3).T
+    listed = nearest(network.tree, postures, 3)
+    node, posture = _entrances(network, np.vstack([network.nodes, postures]), listed, listed >= 0).T
     sizes = np.zeros(len(postures))
     np.maximum.at(sizes, posture - len(network.nodes), np.bincount(network.cluster)[network.cluster[node]])
     return postures[sizes == sizes.max()]
 
 
 def _template(network: Network, start: Vector, goals: Matrix) -> Matrix | None:
-    first = len(network.nodes)
-    for tried, count in _EFFORTS:
-        ends = np.vstack([start, goals[:tried]])
-        nodes = np.vstack([network.nodes, ends])
-        links = np.vstack([network.links, _entrances(network, ends, count)])
+    """The wave's path. Links are tried only to clusters that lie near both the start and a goal."""
+    ends, first = np.vstack([start, goals]), len(network.nodes)
+    nodes, links = np.vstack([network.nodes, ends]), network.links
+    listed = nearest(network.tree, ends, _NEAR_NODES)
+    cluster = network.cluster[listed]
+    untried = np.isin(cluster, np.intersect1d(cluster[0], cluster[1:]))
+    rank = untried.cumsum(axis=1)
+    rank[0] = (rank[0] + 3) // 4  # There is one start to many goals, so it gets more tries.
+    for postures, count in _EFFORTS:
+        wanted = untried & (rank <= count) & (np.arange(len(ends)) <= postures)[:, None]
+        links = np.vstack([links, _entrances(network, nodes, listed, wanted)])
+        untried &= ~wanted
         if path := expand_wave(nodes, links, range(first + 1, len(nodes)), first):
             return nodes[path]
     direct = np.column_stack([np.zeros(len(goals), int), np.arange(1, len(ends))])
@@ -118,7 +124,9 @@ def find_path(roadmap: Roadmap, query: Query) -> Answer:
         return _standing(query, Failure.NO_CONNECTION)
     path = template
     for _ in range(query.refinements):
-        path = refined(network, path)
+        path, before = refined(network, path), path
+        if path is before:
+            break
     band = elastic_band(network.space, path, query.waypoints, query.clearance, query.sweeps)
     if band is None:
         return _standing(query, Failure.TOO_FEW_WAYPOINTS)

@@ -1,4 +1,4 @@
-"""A planner's roadmap and paths in posture space."""
+"""A planner's safety balls in the work space, and its roadmap and paths in posture space."""
 
 from __future__ import annotations
 
@@ -7,11 +7,41 @@ from typing import Any
 import numpy as np
 import pyqtgraph as pg
 
+from ...blocks.planning.safety import placed_balls
 from ...graph.contract import Signal
 from ..theme import faded, theme
 from .base import Frame, Plot, display_unit
 
 _MOST_DRAWN = 6000
+
+
+class WorkSpacePlot(Plot):
+    """The safety balls of the arm and the obstacles from above, with the goal and the hand's planned path."""
+
+    kind = "work_space"
+
+    def build(self, signals: list[Signal]) -> None:
+        self.label_axis("bottom", "x", "m")
+        self.label_axis("left", "y", "m")
+        self.setAspectLocked(True)
+        reach = float(self.request.options["roadmap"].space.levers[-2].max())
+        self.setRange(xRange=(-reach, reach), yRange=(-reach, reach))
+        self._balls = [pg.PlotCurveItem(pen=pg.mkPen(colour)) for colour in (theme().error, theme().ink)]
+        self._path = pg.PlotCurveItem(pen=pg.mkPen(theme().accent, width=2))
+        self._goal = pg.ScatterPlotItem(size=11, pen=None, brush=theme().good)
+        for item in (*self._balls, self._path, self._goal):
+            self.addItem(item)
+
+    def draw(self, frame: Frame) -> None:
+        posture, path, goal = (frame.result[port][frame.row] for port in self.request.ports)
+        balls = placed_balls(self.request.options["roadmap"].space, np.ravel(posture))
+        circle = np.append(np.exp(2j * np.pi * np.linspace(0, 1, 21)), np.nan)
+        for curve, wanted in zip(self._balls, (balls[:, 4] == 0, balls[:, 4] > 0), strict=True):
+            x, y, _, radius, _ = balls[wanted].T[:, :, None]
+            outline = np.ravel(x + 1j * y + radius * circle)
+            curve.setData(outline.real, outline.imag, antialias=not frame.is_live, connect="finite")
+        self._path.setData(path[:, 0], path[:, 1], antialias=not frame.is_live, connect="finite")
+        self._goal.setData(*np.ravel(goal)[:2, None])
 
 
 class RoadmapPlot(Plot):

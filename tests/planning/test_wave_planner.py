@@ -11,7 +11,7 @@ from support import ROOT, build
 import motorloop
 from motorloop.blocks.planning import network
 from motorloop.blocks.planning.planner import WavePlanner
-from motorloop.blocks.planning.safety import free_moves, survey
+from motorloop.blocks.planning.safety import free_moves, placed_balls, survey
 from motorloop.blocks.planning.search import Failure
 from motorloop.blocks.planning.smoothing import leg_lengths
 from motorloop.graph.compiler.program import Plan
@@ -59,6 +59,15 @@ def test_a_move_that_is_called_free_is_free_and_a_clear_one_is_called_so():
     assert (distances < 0).any() and free.any()
     assert (distances[free] > 0).all()
     assert (distances[~free] < 0.025).all()
+
+
+def test_the_safety_balls_enclose_the_rods():
+    balls = placed_balls(WavePlanner(PLANAR).roadmap.space, np.array([np.pi / 2, -np.pi / 2]))
+    along = np.linspace(0, 0.3, 500)
+    for link, x, y in ((1, 0.014 + 0 * along, along), (2, along, 0.311 + 0 * along)):
+        own = balls[balls[:, 4] == link]
+        depth = (own[:, 3] - np.hypot(x[:, None] - own[:, 0], y[:, None] - own[:, 1])).max(axis=1)
+        assert -1e-12 < depth.min() < 1e-4
 
 
 def test_a_hair_between_two_nodes_is_not_missed():
@@ -216,7 +225,7 @@ def test_bad_settings_are_refused_with_their_place(settings, message):
 
 
 def test_the_posture_space_is_plotted(qapp):
-    request = requests_of(Plan(motorloop.load("roadmap")))["planner/0"]
+    request = requests_of(Plan(motorloop.load("roadmap")))["planner/1"]
     result = motorloop.simulate("roadmap", watch=request.ports, duration=1)
     plot = make_plot(request)
     plot.show_frame(Frame(result, 100, 1.0))
