@@ -6,7 +6,7 @@ import math
 
 import numpy as np
 
-from ...graph.contract import Matrix, Parameter, Vector, compiled
+from ...graph.contract import Indices, Matrix, Parameter, Vector, compiled
 
 MOST_NEURONS = 10_000
 _TAIL = 6.0
@@ -23,7 +23,7 @@ def category_centres(count: int, neurons: int) -> Vector:
     return (np.arange(count) + 0.5) * neurons / count - 0.5
 
 
-def category_shares(count: int, neurons: int) -> Vector:
+def category_shares(count: int, neurons: int) -> Indices:
     """The number of the stretch in which each neuron lies."""
     return (2 * np.arange(neurons) + 1) * count // (2 * neurons)
 

@@ -35,7 +35,7 @@ class Recipe(NamedTuple):
     grips: Sequence[Vector] = ()
     routes: Sequence[Route] = ()
     targets: Matrix = np.zeros((0, 3))
-    count: int = 3000
+    nodes: int = 3000
     seeded_share: float = 0.6
     neighbours: int = 4
     seed: int = 0
@@ -82,7 +82,7 @@ class Roadmap:
         self._random = np.random.default_rng(recipe.seed)
         self._networks: dict[tuple[int | None, int | None], Network] = {}
         seeded = self._seeded()
-        drawn = np.vstack([seeded, self._drawn(recipe.count - len(seeded))])
+        drawn = np.vstack([seeded, self._drawn(recipe.nodes - len(seeded))])
         self.inhibited = drawn[~survey(space, drawn)[1]]
         """The postures that collided, where they were drawn."""
         self.postures = shift_inhibited(space, drawn)
@@ -113,7 +113,7 @@ class Roadmap:
         grips: Sequence[int | None] = range(len(recipe.grips)) or [None]
         ends = recipe.targets[1:] if len(recipe.targets) > 1 else recipe.targets
         kinds = list(itertools.product(grips, recipe.routes or [Route()], ends))
-        reaches = int(recipe.count * recipe.seeded_share) // (_SEQUENCE * max(len(kinds), 1))
+        reaches = int(recipe.nodes * recipe.seeded_share) // (_SEQUENCE * max(len(kinds), 1))
         scatter = _SCATTER * self.space.levers[-2].max()
         for grip, route, end in kinds if reaches else ():
             space, postures = self.selected(grip, None), self._drawn(reaches)

@@ -69,7 +69,7 @@ def measure_gaps(space: Space, posture: Vector, horizon: float) -> float:
         square = 0.0
         for k in range(3):
             square += max(space.boxes[box, k] - hand[k], hand[k] - space.boxes[box, 3 + k], 0.0) ** 2
-        gaps[count] = min(gaps[count], math.sqrt(square))
+        gaps[count] = min(float(gaps[count]), math.sqrt(square))
     cosine = dot(pointing, (space.grip[0], space.grip[1], space.grip[2]))
     gaps[count + 1] = space.grip[3] - math.acos(min(max(cosine, -1.0), 1.0))
     least = np.inf

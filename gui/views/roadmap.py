@@ -65,7 +65,7 @@ class RoadmapPlot(Plot):
         for item in (self._links, self._nodes, self._inhibited, *self._paths[1:], self._paths[0], self._now):
             self.addItem(item)
         legend = self.addLegend(
-            offset=(-6, 2), labelTextColor=colours.ink, labelTextSize="8pt", verticalSpacing=-7
+            offset=(6, -2), labelTextColor=colours.ink, labelTextSize="8pt", verticalSpacing=-7
         )
         legend.setBrush(faded(colours.paper, 0.85))
         legend.clear()

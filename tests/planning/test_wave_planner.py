@@ -82,7 +82,10 @@ def test_an_arm_with_a_slide_and_a_turned_joint_avoids_itself(tmp_path):
         [bodies.mast]
         rods = [{ end = [0, 0, 0.6], radius = 0.04 }]
         [bodies.boom]
-        axes = [{ direction = [0, 0, 1], slide = true, range = [0.1, 0.5], initial = 0.2 }, { direction = [0, 0, 1] }]
+        axes = [
+            { direction = [0, 0, 1], slide = true, range = [0.1, 0.5], initial = 0.2 },
+            { direction = [0, 0, 1] },
+        ]
         rods = [{ end = [0.25, 0, 0], radius = 0.02 }]
         [bodies.jib]
         parent = "boom"
