@@ -19,7 +19,7 @@ from .roots import Spectrum, spectrum
 
 _SCAN_STEPS = 16
 _GROWTH = 1.4
-_GROWING_STEPS = 30
+_STEPS_PAST_RANGE, _STEPS_WITHOUT_RANGE = 8, 22
 _PRECISION = 1e-7
 
 
@@ -72,8 +72,9 @@ def _outward(found: Variable, direction: int) -> Iterator[float]:
         yield from np.linspace(start, 0, _SCAN_STEPS + 1)[1:].tolist()
         start = 0.0
     if direction > 0 or math.isnan(end):
+        steps = _STEPS_WITHOUT_RANGE if math.isnan(end) else _STEPS_PAST_RANGE
         size = abs(start) or 0.01 * (abs(found.value) or 0.1)
-        yield from (start + direction * size * (_GROWTH**k - 1) for k in range(1, _GROWING_STEPS))
+        yield from (start + direction * size * (_GROWTH**k - 1) for k in range(1, steps))
 
 
 def find_critical(tracker: Tracker, found: Variable, span: Span | None) -> Critical:

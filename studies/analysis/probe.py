@@ -1,4 +1,4 @@
-"""A diagram as a function: from its states and what its delays deliver, to its rates and what they take in."""
+"""A diagram as a function: from states and delayed values to rates and the delays' sources."""
 
 from __future__ import annotations
 
@@ -60,7 +60,8 @@ class Probe:
         self.machine = Machine(program)
         self.memory = self.machine.memory
         self.taps = [tap for tap in self.plan.flow.taps.values() if tap.slot is not tap.source]
-        self.states = [slot for slot in self.plan.flow.slots if slot.role == "state"]
+        states = (slot for slot in self.plan.flow.slots if slot.role == "state")
+        self.states = sorted(states, key=lambda slot: slot.offset)
         arrivals, sources, delays, self.channel_names = [], [], [], []
         self.channels: dict[End, list[int]] = {}
         """The positions in w of each opened wire."""

@@ -19,7 +19,7 @@ from .model import Complex, LinearModel
 NEUTRAL = 1e-4
 """A root nearer to 0 than this, in 1/s, is a neutral mode: it takes hours to grow or decay."""
 _ON_AXIS = 1e-8
-_MOST_STATES = 6000
+_MOST_STATES = 4000
 _SMALL_MATRIX = 120
 _MOST_ORDER = 200
 
