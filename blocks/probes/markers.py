@@ -18,7 +18,7 @@ def _in_space(values: Vector, width: int) -> Vector:
 class Marker(Block):
     """Show points in the 3-D view, and the paths that they have taken."""
 
-    symbol = "◎"
+    symbol = "icon:.05,.1 .25,.6 .5,.75 .7,.7;.72,.6 .86,.6 .86,.8 .72,.8 .72,.6"
     scene_ports = ("u",)
 
     radius = Parameter(0.015, "m", minimum=0, help="The size of each point.")
@@ -40,7 +40,7 @@ class Target(Block):
     """A point that can be dragged in the 3-D view during a run: y = position."""
 
     family = "sources"
-    symbol = "⌖"
+    symbol = "icon:.2,.5 .42,.5;.58,.5 .8,.5;.5,0 .5,.37;.5,.63 .5,1"
     scene_ports = ("y",)
 
     position = Parameter([0.0, 0.0, 0.0], "m", size=ANY, help="x and y, or x, y and z.")

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from .. import boundary, limits, registry, resources, schema
+from ..census import check_block_count
 from ..contract.block import Block, Composite
 from ..diagram import Diagram, load, plain
 from ..errors import InputError, Place, unknown
@@ -80,6 +81,7 @@ class Flat:
 
         place = diagram.place
         schema.check_structure(diagram.data, place)
+        check_block_count(diagram, self._files)
         self.scope = Scope(diagram.folder)
         top = Level(diagram.data, self.scope, place, diagram)
         self.settings = RunSettings()

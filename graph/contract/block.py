@@ -176,6 +176,10 @@ class Block:
         """The unit in which a setting was written. It is None for a bare number."""
         return self._units[setting]
 
+    def scope_of(self, setting: str) -> Scope:
+        """The scope in which a Structure was written, which the names inside it refer to."""
+        return self.scope.follow(self.given.get(setting))[1]
+
     def spread(self, setting: str, names: Sequence[str], fallback: Any = 0.0) -> Vector:
         """A ByName setting as one value for each of `names`, with `fallback` where it is silent."""
         value = getattr(self, setting)

@@ -160,7 +160,7 @@ class File(Setting):
 
 
 class Structure(Setting):
-    """Lists and tables as they are written. The block reads numbers in them with `self.scope`."""
+    """Lists and tables as they are written. The block reads numbers in them with `scope_of`."""
 
     def read(self, raw: Any, scope: Scope) -> Quantity:
         return Quantity(scope.follow(raw)[0])

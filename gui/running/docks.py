@@ -86,7 +86,8 @@ class PlotPanel(QWidget):
         self._redraw()
 
     def _read_out(self, position: QPointF) -> None:
-        self.readout.setText(self.plot.readout(self.plot.vb.mapSceneToView(position).x()))
+        point = self.plot.vb.mapSceneToView(position)
+        self.readout.setText(self.plot.readout(point.x(), point.y()))
 
 
 class Views(QObject):

@@ -170,7 +170,7 @@ class Plot(pg.PlotItem):
     def draw(self, frame: Frame) -> None:
         """Give the items their data."""
 
-    def readout(self, x: float) -> str:
+    def readout(self, x: float, y: float = 0.0) -> str:
         """What to say of the point under the pointer."""
         return ""
 

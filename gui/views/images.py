@@ -11,7 +11,7 @@ from ...graph.contract import Matrix, Signal
 from ..theme import theme
 from .base import Frame, Plot, columns, display_unit
 
-_MOST_TICKS, _MOST_COLUMNS = 24, 1500
+_MOST_TICKS, _MOST_LETTERS, _MOST_COLUMNS = 24, 36, 1500
 
 
 class ImagePlot(Plot):
@@ -24,11 +24,11 @@ class ImagePlot(Plot):
         self._span: object = None
 
     def name_ticks(self, side: str, names: tuple[str, ...] | list[str] | None) -> None:
-        """Write channel names along an axis, if there is room."""
-        fits = names and len(names) <= _MOST_TICKS
-        self.getAxis(side).setTicks(
-            [[(k + 0.5, name) for k, name in enumerate(names or ())]] if fits else None
-        )
+        """Write channel names along an axis, or their initials, if there is room."""
+        ticks = [(k + 0.5, name) for k, name in enumerate(names or ())]
+        if side == "bottom" and sum(len(name) + 2 for _, name in ticks) > _MOST_LETTERS:
+            ticks = [(position, "".join(word[:1] for word in name.split("_"))) for position, name in ticks]
+        self.getAxis(side).setTicks([ticks] if 0 < len(ticks) <= _MOST_TICKS else None)
 
     def show_over_time(self, frame: Frame, values: Matrix, levels: tuple[float, float]) -> None:
         """Show a column for each moment, up to the frame's."""
@@ -53,6 +53,7 @@ class HeatMap(ImagePlot):
         super().build(signals)
         signal = signals[0]
         self._is_matrix = len(signal.shape) > 1
+        self._now: Matrix = np.zeros((0, 0))
         self._scale, self._unit = display_unit(signal.unit)
         colours = [QColor(name) for name in (theme().afferent, theme().paper, theme().error)]
         self.image.setColorMap(pg.ColorMap([0.0, 0.5, 1.0], colours))
@@ -75,7 +76,18 @@ class HeatMap(ImagePlot):
         else:
             self.show_over_time(frame, values, (-most, most))
         scale = f"blue −{most * self._scale:.3g}, red +{most * self._scale:.3g} {self._unit}"
-        self.setTitle(scale, color=theme().faint, size="8pt")
+        if scale != self.titleLabel.text:
+            self.setTitle(scale, color=theme().faint, size="8pt")
+        self._now = values
+
+    def readout(self, x: float, y: float = 0.0) -> str:
+        if not (self._signals and self._is_matrix):
+            return ""
+        rows, count = self._now.shape
+        if not (0 <= y < rows and 0 <= x < count):
+            return ""
+        value = self._now[int(y), int(x)] * self._scale
+        return f"{self._signals[0].channels[int(y) * count + int(x)]}: {value:.4g} {self._unit}"
 
 
 class Raster(ImagePlot):

@@ -103,7 +103,7 @@ class TimePlot(Plot):
             self._cursors.setRegion((low + 0.4 * (high - low), low + 0.6 * (high - low)))
             self._cursors.setVisible(shown)
 
-    def readout(self, x: float) -> str:
+    def readout(self, x: float, y: float = 0.0) -> str:
         if not self._signals or self._frame is None:
             return ""
         result = self._frame.result
