@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import codecs
 import os
+import re
 import shutil
 import tomllib
 import uuid
@@ -24,6 +25,11 @@ _MARKS = (
     (codecs.BOM_UTF8, "utf-8-sig"),
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_TOML_PART = re.compile(
+    r'"""(?:\\.|[^\\])*?(?:"{3,5}|\Z)|"(?:\\.|[^"\\\n])*"?'
+    r"|'''.*?(?:'{3,5}|\Z)|'[^'\n]*'?|#[^\n]*|(?P<word>[\w\u0300-\u036f-]+)|(?P<space>[\xa0\u202f])",
+    re.DOTALL,
 )
 
 
@@ -81,10 +87,22 @@ def read_text(path: PathLike, limit: int = limits.FILE_BYTES) -> str:
     return decode(read_bytes(path, limit), path)
 
 
+def mended_toml(text: str) -> str:
+    """A text with quotes round keys that have accents, and no no-break spaces between its words.
+
+    People write both, and TOML forbids both. Strings, comments and line numbers stay as they are.
+    """
+
+    def mend(part: re.Match[str]) -> str:
+        return " " if part["space"] else f'"{part[0]}"' if part["word"] and not part[0].isascii() else part[0]
+
+    return text if text.isascii() else _TOML_PART.sub(mend, text)
+
+
 def parse_toml(text: str, file: str = "") -> dict[str, Any]:
     """The data in a TOML text."""
     try:
-        return tomllib.loads(text)
+        return tomllib.loads(mended_toml(text))
     except ValueError as error:
         raise InputError(f"not valid TOML: {error}", Place(file)) from None
     except RecursionError:

@@ -90,7 +90,9 @@ def _first_data(rows: list[_Row], file: str) -> int:
     if not votes:
         raise InputError("the file has no rows of numbers", Place(file))
     key = min(k for k, count in votes.items() if 2 * count > max(votes.values()))
-    is_data = [len(row.cells) > key and is_number(row.cells[key]) and not is_comment(row.cells) for row in rows]
+    is_data = [
+        len(row.cells) > key and is_number(row.cells[key]) and not is_comment(row.cells) for row in rows
+    ]
     if not any(is_data):
         raise InputError("the file has no rows of numbers", Place(file))
     first = is_data.index(True)

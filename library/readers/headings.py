@@ -151,7 +151,9 @@ def _is_empty(grid: Grid, column: int) -> bool:
 
 
 def _is_text(grid: Grid, column: int) -> bool:
-    return column in grid.faults and column not in grid.digits and bool(np.isnan(grid.numbers[:, column]).all())
+    return (
+        column in grid.faults and column not in grid.digits and bool(np.isnan(grid.numbers[:, column]).all())
+    )
 
 
 def _time_column(grid: Grid, names: Sequence[str], hints: Hints, file: str) -> int | None:
