@@ -30,6 +30,7 @@ from ...graph.contract import (
     output,
     update,
 )
+from ...graph.contract.timeline import Timeline
 from ...graph.errors import unknown
 from ...graph.language.scope import Scope
 from ...graph.language.units import unit_named
@@ -103,7 +104,7 @@ class MovementPlan(FormulaBlock):
     symbol = "icon:0,.9 .4,.9;.25,.5 .75,.5;.6,.1 1,.1"
 
     tracks = Structure({"pose": {}}, help="For each output, a table of channels, unit and initial.")
-    phases = Structure([], help="Tables of name, at, after, when, ramp, shape and set.")
+    phases = Timeline([], Phase, "tracks", help="Tables of name, at, after, when, ramp, shape and set.")
     y = Outputs()
     phase = Output(1, "1", help="How many phases have begun.")
     count = Memory(1, initial="_begun", help="How many phases have begun.")

@@ -9,12 +9,14 @@ from typing import Any
 from ...graph import registry, schema
 from ...graph.contract import Block, Structure
 from ...graph.contract.parameters import Setting
+from ...graph.contract.timeline import Timeline
 from ...graph.language.scope import Scope
 from ...graph.settings import WireSettings
 from ..canvas.view import Canvas
 from ..model.analysis import joined
 from ..model.edits import Draft, Table, put
 from .form import CheckedLine, SettingsForm, fault_of
+from .timeline import TimelineEditor
 from .widgets import Page, button, label
 
 
@@ -25,6 +27,7 @@ class Inspector(Page):
         super().__init__()
         self.canvas, self.document = canvas, canvas.document
         self.form: SettingsForm | None = None
+        self.timelines: list[TimelineEditor] = []
         self._subject: object = ()
         canvas.diagram_scene.selectionChanged.connect(self.refresh)
         self.document.changed.connect(self.refresh)
@@ -52,7 +55,7 @@ class Inspector(Page):
             subject = (path, wires[0], table.get("from"), table.get("to"))
         block = self.document.analysis.flat.blocks.get(joined(path, names[0])) if names else None
         if subject != self._subject:
-            self._subject, self.form = subject, None
+            self._subject, self.form, self.timelines = subject, None, []
             self.start_again()
             if subject is None:
                 self.column.addWidget(label("Select a block or a wire to see its settings.", "faint"))
@@ -62,6 +65,8 @@ class Inspector(Page):
                 self._build_wire(wires[0], table, scope)
         elif self.form:
             self.form.show_table(table, scope, block)
+        for timeline in self.timelines:
+            timeline.show_table(table, scope, self.document.is_editable(path))
 
     def _settings(self, name: str, table: Mapping[str, Any]) -> dict[str, Setting]:
         """The declared settings. Keys that are not among them are listed too, so that they can be removed."""
@@ -90,6 +95,11 @@ class Inspector(Page):
                 wanted = f"{prefix}_{key}" if prefix.isidentifier() and prefix != key else key
                 draft.promote(owner(draft), key, value, wanted)
 
+        for key, setting in form.settings.items():
+            if isinstance(setting, Timeline):
+                self.timelines.append(TimelineEditor(key, setting))
+                self.timelines[-1].edited.connect(change)
+                self.column.addWidget(self.timelines[-1])
         form.edited.connect(change)
         form.promoted.connect(promote)
         form.setEnabled(self.document.is_editable(self.canvas.path))
