@@ -77,7 +77,7 @@ class PhaseChart(QWidget):
         return index, point.x() >= bar.right() if is_on else None
 
     def _shift(self, span: Span, is_end: bool, seconds: float) -> None:
-        """Make a draft in which the chosen phase's start or end has moved, on a grid of twentieths of a tick."""
+        """Make a draft in which the chosen phase's start or end has moved, by twentieths of a tick."""
         grid = self.tick / 20
         time = round(((span.length if is_end else span.start) + seconds) / grid) * grid
         try:
