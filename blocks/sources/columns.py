@@ -25,6 +25,15 @@ class Hints(NamedTuple):
     encoding: str | None = None
 
 
+def converted(numbers: Vector, scale: float, name: str, file: str) -> Vector:
+    """A column in SI units, given the size of its unit."""
+    with np.errstate(all="ignore"):
+        values = np.asarray(in_si(numbers, scale))
+    if not 0 < scale < np.inf or np.isinf(values).any():
+        raise InputError(f"the column '{name}' is out of range in SI units", Place(file))
+    return values
+
+
 @dataclass(frozen=True)
 class Columns:
     """Times that never fall, and named columns of values with NaN in their gaps."""
@@ -130,7 +139,7 @@ class Columns:
             except InputError as error:
                 raise InputError(error.message, key="units" if k in given else "unit") from None
             if scale != 1.0:
-                values[:, column] = in_si(values[:, column], scale)
+                values[:, column] = converted(values[:, column], scale, self.names[k], self.file)
             dimensions.append(dimension)
         return values, dimensions
 

@@ -9,10 +9,10 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from ...blocks.sources.columns import Columns, Hints
+from ...blocks.sources.columns import Columns, Hints, converted
 from ...graph.contract import Vector
 from ...graph.errors import InputError, Place, unknown
-from ...graph.language.units import SECOND, in_si, parse_unit
+from ...graph.language.units import SECOND, parse_unit
 from .cells import Grid
 
 _SPELLINGS = {
@@ -176,7 +176,11 @@ def _time_column(grid: Grid, names: Sequence[str], hints: Hints, file: str) -> i
     if named:
         return named[0]
     first = next((k for k, name in enumerate(names) if name or not _is_empty(grid, k)), 0)
-    counts = any(names) and not names[first] and bool(np.all(np.diff(grid.numbers[:, first]) == 1))
+    counts = (
+        any(names)
+        and not names[first]
+        and np.array_equal(grid.numbers[1:, first], grid.numbers[:-1, first] + 1)
+    )
     if counts or _COUNTER.fullmatch(names[first]):
         message = "the first column counts rows, and none is named time; set sample_rate or time_column"
         raise InputError(message, Place(file))
@@ -210,4 +214,4 @@ def _times(grid: Grid, column: int, name: str, unit: str, hints: Hints, file: st
             f"the time is in '{unit}', which is no unit of time; set time_column, time_unit or sample_rate"
         )
         raise InputError(message, key="time_unit") if hints.time_unit else fault(0, message)
-    return np.asarray(in_si(time, parse_unit(known_unit(unit))[0]))
+    return converted(time, parse_unit(known_unit(unit))[0], name, file)

@@ -14,7 +14,7 @@ from .headings import assemble, distinct, known_unit
 END_OF_HEADER = re.compile(r'^[ \t"]*endheader[ \t,;"]*$', re.IGNORECASE | re.MULTILINE)
 MARKER_HEADER = re.compile(r'\s{0,100}"?PathFileType', re.IGNORECASE)
 
-_FIELD = re.compile(r'^[ \t"]*(\w+)[ \t]*[= \t][ \t]*([\w.]+)[ \t,;"]*$', re.MULTILINE)
+_FIELD = re.compile(r'^[ \t"]*(\w++)(?:[ \t]*+=|[ \t])[ \t]*+([\w.]+)[ \t,;"]*$', re.MULTILINE)
 _PARTS = {"vec3": "xyz", "unitvec3": "xyz", "quaternion": "wxyz", "spatialvec": ("rx", "ry", "rz", *"xyz")}
 
 # A motion file says that its angles are in degrees, but not which columns are angles.

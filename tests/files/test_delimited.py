@@ -123,6 +123,7 @@ REFUSED = [
     ("time,a\n0,1\n1,2\nTotal,3\n", r"a.csv:4: the time: 'Total'"),
     ("time,a\n0,1\n#REF!,2\n2,3\n", r"a.csv:3: the time: '#REF!'"),
     ("time,a,b\n0,1 mm,2\n1,2 mm,3\n", r"a.csv:2: column 'a': '1 mm' is not a number"),
+    ("time,a (km)\n0,1e308\n", "out of range"),
     ("frame,a\n1,5\n2,6\n", "counts rows.*sample_rate"),
     ("time,a,time\n0,1,0\n1,1,2\n", "the time could be column 0"),
     ("cycle (%),a\n0,1\n50,2\n", "no unit of time"),
