@@ -8,10 +8,11 @@ the paper's four triangles.
 
 from __future__ import annotations
 
+import re
 from collections import defaultdict
 from typing import Any
 
-from ...graph.contract import ByName, Composite, Flag, InputError, Names, Parameter
+from ...graph.contract import ByName, Composite, Flag, InputError, Names, Parameter, Text
 from ...graph.diagram import Diagram
 from ...graph.errors import unknown
 from . import SOURCE
@@ -60,9 +61,13 @@ class MMCChain(ChainSettings, Inertia, Composite):
     aim_weight = Parameter(1.0, "1", minimum=0, help="The weight of pointing the first joint at the tip.")
     bend_weight = Parameter(1.0, "1", minimum=0, help="The weight of the law of cosines in the others.")
     show = Flag(True, help="Draw the chain in the 3-D view.")
+    colour = Text("bone", help='Its colour there: a role such as "target", or "#rrggbb".')
 
     def prepare(self) -> None:
         super().prepare()
+        for name in self.joint_names:
+            if re.fullmatch(r"R|tip|D_\d+_\d+|no_segment", name):
+                raise InputError(f"rename a joint: the net itself uses the name '{name}'", key="joints")
         variables = ["tip", *self.joint_names]
         for name in self.clamp:
             if name not in variables:
@@ -149,7 +154,7 @@ class MMCChain(ChainSettings, Inertia, Composite):
     def _add_outputs(self, net: Diagram) -> None:
         chain = {key: raw for key, raw in self.given.items() if key in ChainSettings.settings}
         rotations = {name: f"{name}.rotation" for name in self.joint_names}
-        add_wired(net, "posture", "ChainKinematics", rotations, show=self.show, **chain)
+        add_wired(net, "posture", "ChainKinematics", rotations, show=self.show, colour=self.colour, **chain)
         for port in ("tip", "points", "angles"):
             add_wired(net, port, "Output", {"u": f"posture.{port}"})
         add_wired(net, "end_effector", "FromDualQuaternion", {"u": "R.y"})

@@ -17,6 +17,7 @@ from ...graph.contract import (
     File,
     Flag,
     IndexMatrix,
+    Input,
     InputError,
     Inputs,
     Matrix,
@@ -45,6 +46,7 @@ from ..rotations.quaternions import (
 from ..rotations.signals import QUATERNION, hinge_table, three_numbers
 
 _LONGEST = 200
+_ICON = "icon:0,0 .25,.75 .7,1 1,.6"
 
 
 class JointSettings(Block, abstract=True):
@@ -194,10 +196,43 @@ class ChainSettings(Block, abstract=True):
         return chain
 
 
+def draw_chain(points: Matrix, colour: str) -> Iterable[Shape]:
+    """Rods between some points, and a ball at each joint."""
+    radius = 0.06 * float(np.linalg.norm(np.diff(points, axis=0), axis=1).mean())
+    for k in range(len(points) - 1):
+        yield Shape("limb", points[k : k + 2], radius, colour)
+    yield Shape("ball", points[:-1], 1.4 * radius, colour)
+
+
+class SegmentChain(Block):
+    """tip = L1 + L2 + ...: segments, given as vectors, laid end to end and drawn in the 3-D view."""
+
+    symbol = _ICON
+    scene_ports = ("u",)
+
+    u = Input(("segments", "space"), "m", help="A row of x and y, or of x, y and z, for each segment.")
+    tip = Output("space", "m")
+
+    def check(self) -> None:
+        if self.tip.size not in (2, 3):
+            raise InputError(f"it has {self.u.describe_shape()} but a row must have 2 or 3 values", key="u")
+
+    def draw(self, values: Mapping[str, Vector]) -> Iterable[Shape]:
+        ends = np.cumsum(np.reshape(values["u"], self.u.shape), axis=0)
+        return draw_chain(np.pad(ends, ((1, 0), (0, 3 - self.tip.size))), "bone")
+
+    @output(tip)
+    def add(u: Matrix, tip: Vector) -> None:
+        tip[:] = 0.0
+        for k in range(u.shape[0]):
+            for i in range(tip.size):
+                tip[i] += u[k, i]
+
+
 class ChainKinematics(ChainSettings):
     """tip = base + θ1 s1 + θ1 θ2 s2 + ...: where a chain is, from a quaternion for each joint."""
 
-    symbol = "icon:0,0 .25,.75 .7,1 1,.6"
+    symbol = _ICON
     scene_ports = ("points",)
 
     show = Flag(True, help="Draw the chain in the 3-D view.")
@@ -224,11 +259,7 @@ class ChainKinematics(ChainSettings):
         return bool(self.show)
 
     def draw(self, values: Mapping[str, Vector]) -> Iterable[Shape]:
-        points = np.reshape(values["points"], (-1, 3))
-        radius = 0.06 * float(np.linalg.norm(self.segments[1:], axis=1).mean())
-        for k in range(len(points) - 1):
-            yield Shape("limb", points[k : k + 2], radius, self.colour)
-        yield Shape("ball", points[:-1], 1.4 * radius, self.colour)
+        return draw_chain(np.reshape(values["points"], (-1, 3)), self.colour)
 
     @output(tip, points)
     def locate(segments: Matrix, rotations: Vector, tip: Vector, points: Matrix) -> None:

@@ -85,7 +85,7 @@ class SegmentLength(Block):
         for i in range(u.size):
             square += u[i] * u[i]
         for i in range(u.size):
-            y[i] = length * (u[i] / math.sqrt(square) if square > 0.0 else float(i == 0))
+            y[i] = length * (u[i] / math.sqrt(square) if square > 0.0 else 1.0 * (i == 0))
 
 
 @compiled(checked=False)

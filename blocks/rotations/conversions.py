@@ -144,7 +144,7 @@ class QuaternionToMatrix(Rotational):
     def convert(u: Vector, y: Matrix) -> None:
         q = unit(quaternion_at(u, 0))
         for k in range(3):
-            y[0, k], y[1, k], y[2, k] = turned(q, (float(k == 0), float(k == 1), float(k == 2)))
+            y[0, k], y[1, k], y[2, k] = turned(q, (1.0 * (k == 0), 1.0 * (k == 1), 1.0 * (k == 2)))
 
 
 class MatrixToQuaternion(Rotational):
