@@ -59,7 +59,7 @@ class JointSettings(Block, abstract=True):
     initial = Parameter(0.0, "rad", size=ANY, help="At t = 0: an angle for each axis, or a rotation vector.")
     limit = File(None, "weights", help="A learned joint limit that it keeps to.")
     limit_centre = Parameter(None, size=ANY, help="The direction of the middle of that limit's range.")
-    limit_dead_zone = Parameter("3 deg", "rad", minimum=0, help="Hides that limit's errors within the range.")
+    limit_dead_zone = Parameter("2 deg", "rad", minimum=0, help="Hides that limit's errors within the range.")
 
     def prepare(self) -> None:
         along = self.segment if np.ndim(self.segment) else [self.segment, 0.0, 0.0]
