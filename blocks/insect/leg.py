@@ -7,25 +7,18 @@ with the angles at zero, and then the lower and upper limits of the angles.
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from ...graph import resources
 from ...graph.contract import (
-    Block,
-    Data,
-    File,
-    Input,
     InputError,
     Matrix,
-    Names,
-    Output,
     Vector,
     compiled,
-    output,
 )
 from ...graph.errors import unknown
+from ...graph.views import Shape
 from ..mechanics.body import HINGE, Body
 from ..mechanics.vectors import Triple, cross, dot, plus, triple
 
@@ -143,32 +136,8 @@ def outline(legs: Matrix, leg: int, angles: Vector) -> Matrix:
     return np.array(points)
 
 
-class LegKinematics(Block):
-    """position = f(α, β, γ): where a leg's foot is, in the frame of the trunk.
-
-    In a controller it stands for what the leg knows of itself, so it learns nothing of an injury.
-    """
-
-    symbol = "f(α, β, γ)"
-
-    body = File("stick_insect", "body", help="A body file, or the name of a shipped one.")
-    foot = Names("L1", help="The named point at the end of the leg.")
-    angles = Input(3, "rad")
-    position = Output("xyz", "m")
-    jacobian = Output(("xyz", "joints"), help="The foot's velocity at a unit rate of each joint.")
-    legs = Data()
-
-    def prepare(self) -> None:
-        if len(self.foot) != 1:
-            raise InputError("expected the name of one point", key="foot")
-        self.legs, _ = leg_table(resources.read("body", self.body), self.foot, "foot")
-        self.axis("xyz", "xyz")
-        self.axis("joints", JOINTS)
-
-    @output(position, jacobian)
-    def locate_foot(legs: Matrix, angles: Vector, position: Vector, jacobian: Matrix) -> None:
-        foot, columns = pose_leg(legs, 0, (angles[0], angles[1], angles[2]))
-        for i in range(3):
-            position[i] = foot[i]
-            for joint in range(3):
-                jacobian[i, joint] = columns[joint][i]
+def draw_leg(points: Matrix) -> Iterator[Shape]:
+    """The three segments between the points of an outline."""
+    length = float(np.linalg.norm(np.diff(points, axis=0), axis=1).sum())
+    for k, share in enumerate((0.022, 0.018, 0.012)):
+        yield Shape("limb", points[k : k + 2], share * length)

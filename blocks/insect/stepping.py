@@ -12,7 +12,7 @@ import math
 from ...graph.contract import Matrix, Vector, compiled
 from ...graph.linear_algebra import solve_in_place
 from ..mechanics.vectors import Triple, cross, dot, locate, plus, rotate, store, triple, turn_frame
-from .leg import ORIGINS, ZERO, pose_leg, reach_for, resistance, turn_joints, yield_to
+from .leg import LOWER, ORIGINS, UPPER, ZERO, pose_leg, reach_for, resistance, turn_joints, yield_to
 from .terrain import nearest_surface
 
 PLANTED, ANCHOR, CONTACT, TOUCH, FOOT_WIDTH = 0, 1, 4, 5, 9
@@ -21,8 +21,10 @@ FRONT, BACK, OUTSIDE, INSIDE = range(TOUCH, TOUCH + 4)
 
 _DRAG, _BELLY = 2e-3, 2e2
 """How firmly the air and the ground hold the trunk, as shares of one leg's hold on it."""
-_SLIP = 0.05
+_SLIP = 0.01
 """A foot that stays this share of a leg's length from its place is pulled off the ground."""
+_SLIDING = 0.02
+"""The share of its grip that a leg keeps while a joint is at its limit."""
 _SKIN = 1e-6
 
 
@@ -37,6 +39,16 @@ def into_trunk(pose: Matrix, a: Triple) -> Triple:
 @compiled(checked=False)
 def _anchor(pose: Matrix, feet: Matrix, leg: int) -> Triple:
     return into_trunk(pose, plus(triple(feet, leg, ANCHOR), -1.0, triple(pose, 0, 9)))
+
+
+@compiled(checked=False)
+def _is_at_limit(legs: Matrix, leg: int, angles: Matrix) -> bool:
+    room = math.inf
+    for joint in range(3):
+        room = min(
+            room, angles[leg, joint] - legs[leg, LOWER + joint], legs[leg, UPPER + joint] - angles[leg, joint]
+        )
+    return room < 0.02
 
 
 @compiled(checked=False)
@@ -62,9 +74,10 @@ def move_joints(
     for leg in range(legs.shape[0]):
         is_held = hold[leg] > 0.5 and swing[leg] <= 0.5 and feet[leg, CONTACT] != 0.0
         grips = feet[leg, CONTACT] != 0.0 and (swing[leg] <= 0.5 or clamp[leg] > 0.5) and not is_held
-        if grips and not feet[leg, PLANTED]:
+        slides = clamp[leg] <= 0.5 and _is_at_limit(legs, leg, angles)
+        if grips and (slides or not feet[leg, PLANTED]):
             store(feet, leg, ANCHOR, locate(pose, 0, pose_leg(legs, leg, triple(angles, leg, 0))[0]))
-        feet[leg, PLANTED], feet[leg, CONTACT] = grips, grips or is_held
+        feet[leg, PLANTED], feet[leg, CONTACT] = grips * (_SLIDING if slides else 1.0), grips or is_held
         if not is_held:
             turn_joints(legs, leg, plus(ZERO, dt, triple(rates, leg, 0)), angles)
 
@@ -88,7 +101,7 @@ def load_trunk(
             arm = plus(foot, -1.0, centre)
             for row in range(7):
                 shift = _motion(row, arm) if row < 6 else plus(_anchor(pose, feet, leg), -1.0, foot)
-                _add_wrench(system, row, 1.0, arm, resistance(columns, shift))
+                _add_wrench(system, row, feet[leg, PLANTED], arm, resistance(columns, shift))
 
 
 @compiled(checked=False)

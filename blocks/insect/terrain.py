@@ -62,13 +62,11 @@ def ground_height(boxes: Matrix, x: float, y: float) -> float:
     return height
 
 
-def draw_terrain(boxes: Matrix, centre: Vector, spacing: float) -> Iterator[Shape]:
-    """A patch of a fixed grid about `centre`, and the edges of the boxes."""
-    x, y = (np.round(centre[:2] / spacing)[:, None] + np.arange(-7, 8)) * spacing
-    lines = [[(a, y[0], 0), (a, y[-1], 0)] for a in x] + [[(x[0], b, 0), (x[-1], b, 0)] for b in y]
-    yield Shape("segments", np.reshape(lines, (-1, 3)), colour="ground")
+def draw_terrain(boxes: Matrix, centre: Vector, reach: float) -> Iterator[Shape]:
+    """As much of each box as lies within `reach` of `centre`."""
+    x, y = centre[:2, None] + np.array([-reach, reach])
     for box in boxes[boxes[:, 4] > 0]:
-        (back, front), (right, left) = box[:2].clip(x[0], x[-1]), box[2:4].clip(y[0], y[-1])
+        (back, front), (right, left) = box[:2].clip(*x), box[2:4].clip(*y)
         if back < front and right < left:
             corners = [(back, right), (front, right), (front, left), (back, left)]
             top, foot = (np.array([(a, b, z) for a, b in corners]) for z in (box[4], 0.0))

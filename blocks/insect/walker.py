@@ -29,7 +29,7 @@ from ...graph.contract import (
 from ...graph.views import Shape
 from ..mechanics.body import Body
 from ..mechanics.vectors import dot, locate, store, triple
-from .leg import FOOT, JOINTS, ORIGINS, leg_table, outline, pose_leg, reach_for, resting_angles
+from .leg import FOOT, JOINTS, ORIGINS, draw_leg, leg_table, outline, pose_leg, reach_for, resting_angles
 from .stepping import CONTACT, FOOT_WIDTH, load_trunk, move_joints, move_trunk, settle_feet, solve_twist
 from .terrain import box_table, draw_terrain, ground_height, nearest_surface
 
@@ -134,14 +134,13 @@ class KinematicWalker(SampledBlock):
     def draw(self, values: Mapping[str, Vector]) -> Iterable[Shape]:
         pose = values["pose"].ravel()
         rotation, origin = pose[:9].reshape(3, 3), pose[9:]
-        yield from draw_terrain(self.terrain, origin, self.size / 2)
+        yield from draw_terrain(self.terrain, origin, 3 * self.size)
         yield Shape("trace", origin[None], colour="trace", text="position")
         for start, end, radius in self._rods:
             yield Shape("limb", np.array([start, end]) @ rotation.T + origin, radius)
         for leg, angles in enumerate(values["angles"]):
             points = outline(self.legs, leg, angles) @ rotation.T + origin
-            for k, radius in enumerate((0.035, 0.03, 0.02)):
-                yield Shape("limb", points[k : k + 2], radius * self.size)
+            yield from draw_leg(points)
             if values["contact"][leg]:
                 is_caught = max(values["clamp"][leg], values["hold"][leg]) > 0.5
                 radius, colour = (0.08, "force") if is_caught else (0.04, "target")

@@ -22,9 +22,9 @@ _FIRST_GUESS = {
     ("gamma", "gamma"): -8.0, ("gamma", "gamma_t"): 8.0,
 }  # fmt: skip
 _NINTH = {("beta", "beta_t"): 1.0}
-_SHARES = np.linspace(0.0, 1.5, 16)
+_SHARES = np.linspace(0.0, 2.0, 21)
 """Moments of a swing, as shares of its duration. Past 1 the foot searches below the ground."""
-_SUBSTEPS, _EXAMPLES, _SEARCH_DEPTH, _DECAY = 4, 24, 0.006, 2e-4
+_SUBSTEPS, _EXAMPLES, _SEARCH_DEPTH, _DECAY = 4, 24, 0.010, 2e-4
 
 
 class _Swings:
@@ -40,7 +40,7 @@ class _Swings:
         along = np.sin(np.pi / 2 * np.minimum(_SHARES, 1.0))
         self.paths = starts + along[:, None, None] * (ends - starts)
         lift = np.outer(np.sin(np.pi * np.minimum(_SHARES, 1.0)), leg.step.lift * lengths)
-        self.paths[..., 2] += lift - _SEARCH_DEPTH * np.tanh(4 * np.maximum(_SHARES - 1.0, 0.0))[:, None]
+        self.paths[..., 2] += lift - _SEARCH_DEPTH * np.tanh(2.5 * np.maximum(_SHARES - 1.0, 0.0))[:, None]
         self.angles = np.array([leg.angles(points) for points in self.paths])
         self.targets = leg.angles(ends)
 
