@@ -35,7 +35,7 @@ _POINT = Signal.vector("xy", METRE)
 class Ranks(Seeded):
     """Places in ranks, one behind another along -x, and the same places with a random scatter."""
 
-    symbol = "⠿"
+    symbol = "ranks"
     main_ports = ("places", "scattered")
 
     count = Parameter(9, minimum=1, maximum=1_000_000, integer=True, help="The number of places.")
@@ -79,7 +79,7 @@ class Route(PerWalker):
     """
 
     source = "Mukovskiy's thesis, Fig. 4.9 b"
-    symbol = "⬭"
+    symbol = "icon:.3,.1 .7,.1 1,.5 .7,.9 .3,.9 0,.5 .3,.1"
     main_ports = ("goal", "progress")
 
     points = Parameter(

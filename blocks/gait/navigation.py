@@ -89,7 +89,7 @@ class Neighbours(PerWalker):
     Walkers are sorted into a grid, so that the cost grows with their number and not its square.
     """
 
-    symbol = "◌"
+    symbol = "see"
 
     nearest = Parameter(6, minimum=1, maximum=100, integer=True, help="How many each attends to.")
     sight = Parameter(4.0, "m", positive=True, help="Nothing further away is seen.")
@@ -201,7 +201,7 @@ class ObstacleAvoidance(Avoidance):
     source = "Mukovskiy's thesis, eq. 3.26"
     symbol = "avoid"
 
-    lane = Parameter(0.45, "m", positive=True, help="How far to either side of its path a walker needs.")
+    lane = Parameter(0.55, "m", positive=True, help="How far to either side of its path a walker needs.")
     headway = Output(1, "m", help="How far it could go straight on before something is within `lane`.")
 
     def setup(self) -> None:

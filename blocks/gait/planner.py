@@ -55,7 +55,9 @@ class StepPlanner(Learned):
     main_ports = ("step_length", "steps_left")
 
     longest = Parameter(0.7, "m", positive=True, help="The longest step that is planned.")
-    last_share = Parameter(0.7, "1", positive=True, maximum=1, help="The last step, as a share of the others.")
+    last_share = Parameter(
+        0.7, "1", positive=True, maximum=1, help="The last step, as a share of the others."
+    )
     tolerance = Parameter(0.015, "m", positive=True, help="No step is taken for less.")
     omega = Parameter(5.5, "rad/s", positive=True, help="Of the gait cycle that carries out the plan.")
     width = Parameter(0.4, "1", positive=True, maximum=0.6, help="β of the ActionTransition that follows.")
@@ -63,7 +65,9 @@ class StepPlanner(Learned):
     soles = Input(ANY, "m", help="From SupportTravel, for one walker that heads along x.")
     phase = Input(1, "rad", help="Of the gait cycle, counting on past 2π.")
     step_length = Output(1, "m", held=True, help="For the step that is about to start; 0 to stand.")
-    steps_left = Output(1, "1", held=True, help="In the plan, with that step. It is -1 before the first plan.")
+    steps_left = Output(
+        1, "1", held=True, help="In the plan, with that step. It is -1 before the first plan."
+    )
     steps_taken = Output(1, "1", held=True)
     plan = Memory(4, initial=(0.0, 0.0, -1.0, 0.0))
     lengths, advances, stance = Data(), Data(), Data()

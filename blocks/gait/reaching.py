@@ -90,7 +90,9 @@ class ReachPrimitive(Jointed):
 
     def check(self) -> None:
         if self.pose.size != self.y.size:
-            raise InputError(f"it has {self.pose.describe_shape()} but one walker has {self.y.size}", key="pose")
+            raise InputError(
+                f"it has {self.pose.describe_shape()} but one walker has {self.y.size}", key="pose"
+            )
 
     @output(y, checked=False)
     def extend(

@@ -27,18 +27,23 @@ from .model import Learned, for_each
 
 
 @compiled(checked=False)
-def _blend(examples: Matrix, shares: Vector, out: Vector, adds: bool) -> None:
-    """Each walker's row of `out` becomes, or gains, its shares' sum of the examples."""
+def _blend(examples: Matrix, runs: Indices, shares: Vector, out: Vector, adds: bool) -> None:
+    """Each walker's row of `out` becomes, or gains, its shares' sum of the examples.
+
+    The examples from one entry of `runs` to the next are alike, and are taken together.
+    """
     count, width = examples.shape
     for i in range(out.size // width):
-        row = out[i * width : (i + 1) * width]
+        row, first = out[i * width : (i + 1) * width], i * count % shares.size
         for k in range(0 if adds else width):
             row[k] = 0.0
-        for n in range(count):
-            share = shares[i * count % shares.size + n]
+        for run in range(runs.size - 1):
+            share, example = 0.0, examples[runs[run]]
+            for n in range(runs[run], runs[run + 1]):
+                share += shares[first + n]
             if share != 0.0:
                 for k in range(width):
-                    row[k] += share * examples[n, k]
+                    row[k] += share * example[k]
 
 
 class Mixing(Learned, abstract=True):
@@ -64,6 +69,7 @@ class MixtureMorph(Mixing):
     weights = Output(1)
     delays = Output(1)
     all_means, all_ramps, all_weights, all_delays = Data(), Data(), Data(), Data()
+    each, ties = Data(), Data()
 
     def prepare(self) -> None:
         super().prepare()
@@ -71,6 +77,8 @@ class MixtureMorph(Mixing):
         self._no_ramp = np.zeros(len(gait.means))
         self.all_means, self.all_ramps = gait.means, gait.ramps
         self.all_weights, self.all_delays = gait.weights, gait.delays
+        self.each = np.arange(len(gait.means) + 1)
+        self.ties = np.flatnonzero([True, *np.diff(gait.delays, axis=0).any(axis=(1, 2)), True])
 
     def widths(self) -> dict[str, int]:
         return dict.fromkeys(("shares", "ramp"), len(self.gait.means))
@@ -81,13 +89,13 @@ class MixtureMorph(Mixing):
 
     @output(means, weights, delays, checked=False)
     def morph(
-        all_means: Matrix, all_ramps: Matrix, all_weights: Matrix, all_delays: Matrix, shares: Vector,
+        all_means: Matrix, all_ramps: Matrix, all_weights: Matrix, all_delays: Matrix, each: Indices, ties: Indices, shares: Vector,
         ramp: Vector, means: Vector, weights: Vector, delays: Vector,
     ) -> None:  # fmt: skip
-        _blend(all_means, shares, means, False)
-        _blend(all_ramps, ramp, means, True)
-        _blend(all_weights, shares, weights, False)
-        _blend(all_delays, shares, delays, False)
+        _blend(all_means, each, shares, means, False)
+        _blend(all_ramps, each, ramp, means, True)
+        _blend(all_weights, each, shares, weights, False)
+        _blend(all_delays, ties, shares, delays, False)
 
 
 class SourceMap(Mixing):
@@ -162,7 +170,7 @@ class SourceMixer(Mixing):
 class Gesture(Learned):
     """Move some joint angles from the walk to a posture: y = (1 - amount) pose + amount posture."""
 
-    symbol = "⤒"
+    symbol = "gesture"
 
     posture = ByName(REQUIRED, "rad", help='Angles by name, such as { LeftArm_x = "60 deg" }.')
     pose = Input(ANY, "rad")

@@ -27,4 +27,6 @@ def execute(options: argparse.Namespace) -> None:
     with ProgressBar("reaching", "examples") as progress:
         arrays, errors = fit_reach(gait, options.arm, progress)
     write_weights(options.output, arrays)
-    print_table([("regression", "mean error at new goals"), *((k, f"{100 * v:.2f} cm") for k, v in errors.items())])
+    print_table(
+        [("regression", "mean error at new goals"), *((k, f"{100 * v:.2f} cm") for k, v in errors.items())]
+    )

@@ -22,7 +22,8 @@ Spectra = NDArray[np.complex128]
 _HARMONICS = 16
 _GRID = np.linspace(0, 2 * math.pi, 96, endpoint=False)
 _ROUNDS = 60
-_RESTART_ROWS = 600
+_RESTART_ROWS = 240
+_ANNEALED_ROWS, _SWEEPS, _ATTEMPTS = 80, 120, 4
 
 
 @dataclass(frozen=True)
@@ -114,8 +115,13 @@ def _by_group(values: Any, groups: Indices) -> Any:
     return sums[groups]
 
 
-def _search_delays(x: Spectra, mixture: Mixture, groups: Indices, first: int = 0) -> Mixture:
-    """Leave out each source in turn, and put it back where it explains most of what the others cannot."""
+def _search_delays(
+    x: Spectra, mixture: Mixture, groups: Indices, first: int = 0, noise: Matrix | None = None
+) -> Mixture:
+    """Leave out each source in turn, and put it back where it explains most of what the others cannot.
+
+    `noise` is added to each source's score at each group's delays, and then weights have to be positive.
+    """
     basis = np.exp(-1j * np.outer(_GRID, np.arange(1, x.shape[1] + 1)))
     for k in range(first, len(mixture.spectra)):
         shifted = mixture.shifted()
@@ -129,7 +135,11 @@ def _search_delays(x: Spectra, mixture: Mixture, groups: Indices, first: int = 0
         shared = (across.reshape(-1, len(candidates)) @ candidates).reshape(len(x), -1, len(_GRID))
         shared = np.concatenate([across @ present[..., None], shared], axis=2)
         new = np.maximum(1 - np.einsum("nkg,nkg->ng", shared, shared), 0.05)
-        best = _by_group(fits**2 / new, groups).argmax(axis=1)
+        if noise is None:
+            best = _by_group(fits**2 / new, groups).argmax(axis=1)
+        else:
+            scores = _by_group(np.maximum(fits, 0) ** 2 / new, groups)[:, 1:]
+            best = 1 + (scores + noise[k, groups]).argmax(axis=1)
         delays = mixture.delays.copy()
         delays[:, k] = np.where(best, _GRID[best - 1], delays[:, k])
         mixture = replace(mixture, delays=delays)
@@ -192,6 +202,40 @@ def _iterate(x: Spectra, mixture: Mixture, groups: Indices, frozen: int = 0) -> 
     return mixture
 
 
+def _anneal(x: Spectra, mixture: Mixture, groups: Indices, random: np.random.Generator) -> Mixture:
+    """Draw the delays by their likelihood rather than take the best, at a falling temperature."""
+    shape = len(mixture.spectra), groups.max() + 1, len(_GRID)
+    for temperature in np.geomspace(0.03, 0.001, _SWEEPS) * np.linalg.norm(x) ** 2 / shape[1]:
+        mixture = _search_delays(x, mixture, groups, 0, random.gumbel(0, temperature, shape))
+        mixture = _update_sources(x, mixture)
+    return mixture
+
+
+def _converge(x: Spectra, start: Mixture, groups: Indices) -> Mixture:
+    """Iterate from a start. Sources that share harmonics trap that, so annealing gets its chances too.
+
+    Where there are many rows, a sample of them settles the sources first.
+    """
+    if len(start.spectra) == 1:
+        return _iterate(x, start, groups)
+    random = np.random.default_rng(0)
+    order = random.permutation(groups.max() + 1)[groups]
+    sample = order <= np.sort(order)[min(_ANNEALED_ROWS, len(x)) - 1]
+    few, own = x[sample], _grouped(groups[sample], 0)
+    begun = Mixture(start.spectra, start.weights[sample], start.delays[sample])
+    best = _iterate(few, begun, own)
+    for attempt in range(_ATTEMPTS if sample.all() else 1):
+        if _error(few, best) < 0.008 * np.linalg.norm(few):
+            break
+        trial = _iterate(few, _anneal(few, best if attempt % 2 else begun, own, random), own)
+        best = min(best, trial, key=lambda mixture: _error(few, mixture))
+    if sample.all():
+        return best
+    if not np.linalg.norm(best.spectra, axis=1).min() > 0.5:  # The sample had nothing for some source.
+        return _iterate(x, start, groups)
+    return _iterate(x, _start(x, best.spectra, groups), groups)
+
+
 def _start(x: Spectra, spectra: Spectra, groups: Indices, base: Mixture | None = None) -> Mixture:
     """Add sources to a mixture one by one, each at its best delays."""
     mixture = base or Mixture(spectra[:0], np.zeros((len(x), 0)), np.zeros((len(x), 0)))
@@ -213,7 +257,7 @@ def sisa(data: Matrix, count: int, groups: Indices | None = None) -> Mixture:
     """
     x, groups = _harmonics(data), _grouped(groups, len(data))
     strongest = np.resize(np.argsort(-np.linalg.norm(x, axis=0)), count)
-    return _iterate(x, _start(x, np.eye(x.shape[1], dtype=complex)[strongest], groups), groups)
+    return _converge(x, _start(x, np.eye(x.shape[1], dtype=complex)[strongest], groups), groups)
 
 
 def wigner_ville(data: Matrix, count: int, groups: Indices | None = None) -> Mixture:
@@ -241,7 +285,7 @@ def wigner_ville(data: Matrix, count: int, groups: Indices | None = None) -> Mix
     for _ in range(4):
         phases = np.angle(_update_sources(x, mixture).spectra)
         mixture = _search_delays(x, replace(mixture, spectra=amplitudes * np.exp(1j * phases)), groups)
-    return _iterate(x, mixture, groups)
+    return _converge(x, mixture, groups)
 
 
 def extend(data: Matrix, mixture: Mixture, extra: int, groups: Indices | None = None) -> Mixture:

@@ -43,7 +43,9 @@ class Arm(NamedTuple):
         """Goals that run from 0 to 1 between the bounds, as x, y and z."""
         distance, azimuth, elevation = (self.bounds[0] + goals * np.diff(self.bounds, axis=0)).T
         level = distance * np.cos(elevation)
-        return np.column_stack([level * np.cos(azimuth), level * np.sin(azimuth), distance * np.sin(elevation)])
+        return np.column_stack(
+            [level * np.cos(azimuth), level * np.sin(azimuth), distance * np.sin(elevation)]
+        )
 
     def hands(self, postures: Matrix) -> Matrix:
         """Where some postures put the hand."""
@@ -103,7 +105,8 @@ def fit_reach(
     goals = np.array(list(itertools.product(np.linspace(0, 1, _GRID), repeat=3)))
     count, total = itertools.count(1), len(goals) * len(ELBOW_LIFTS)
     postures = [
-        mmc_postures(arm, arm.points(goals), lift, lambda: progress(next(count), total)) for lift in ELBOW_LIFTS
+        mmc_postures(arm, arm.points(goals), lift, lambda: progress(next(count), total))
+        for lift in ELBOW_LIFTS
     ]
     fitted = fit_styles(np.tile(goals, (len(postures), 1)), np.vstack(postures))
     new = np.random.default_rng(0).uniform(size=(200, 3))

@@ -58,7 +58,9 @@ def fit_styles(goals: Matrix, features: Matrix, per_axis: int = 4) -> StyleRegre
     left = features - basis @ means
     styles = left @ np.linalg.svd(left, full_matrices=False)[2][0]
     for _ in range(_ROUNDS):
-        styles = (styles - styles.mean()) / (styles.std() or 1.0)
+        # m and v could trade any function of the goal with s, so s is standardised at each goal.
+        styles = styles - basis @ _regress(basis, styles)
+        styles /= np.sqrt(np.maximum(basis @ _regress(basis, styles**2), 0.01 * styles.var() + 1e-24))
         means, directions = np.split(_regress(np.hstack([basis, basis * styles[:, None]]), features), 2)
         fibres, fitted = basis @ directions, styles
         styles = np.sum(fibres * (features - basis @ means), axis=1) / (np.sum(fibres**2, axis=1) + 1e-12)
