@@ -59,8 +59,8 @@ def fit(clips: list[Path]) -> None:
 def main() -> None:
     small, large = seconds_for(100), seconds_for(1000)
     report(
-        "1,000 walkers, a simulated second", f"{large:.2f} s", "real time, 1 s", f"{1 / large:.1f} × real time",
-        "≥ 1 ×", large < 1,
+        "1,000 walkers, a simulated second", f"{large:.2f} s", "real time, 1 s",
+        f"{1 / large:.1f} × real time", "≥ 1 ×", large < 1,
     )  # fmt: skip
     report(
         "time, 1,000 against 100 walkers", f"{1e3 * large:.0f} ms", f"100 walkers, {1e3 * small:.0f} ms",

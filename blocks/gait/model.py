@@ -132,8 +132,9 @@ class GaitModel:
 
 
 _LAYOUT = {
-    "joints": "U J", "parents": "i J", "offsets": "f J 3", "moving": "i M", "contacts": "i F", "ankles": "i 2",
-    "clearances": "f F", "styles": "U S", "style_of": "i N", "actions": "f N 3", "means": "f N C",
+    "joints": "U J", "parents": "i J", "offsets": "f J 3", "moving": "i M", "contacts": "i F",
+    "ankles": "i 2", "clearances": "f F", "styles": "U S", "style_of": "i N", "actions": "f N 3",
+    "means": "f N C",
     "weights": "f N C K", "delays": "f N C K", "ramps": "f N C", "centres": "f V 2", "coefficients": "f K W",
     "sharpness": "f 1", "credit": "U L",
 }  # fmt: skip

@@ -97,8 +97,8 @@ class StepPlanner(Learned):
 
     @update(plan)
     def decide(
-        width: float, longest: float, last_share: float, tolerance: float, lengths: Vector, advances: Matrix, stance: Vector,
-        goal: float, soles: Vector, phase: float, plan: Vector,
+        width: float, longest: float, last_share: float, tolerance: float, lengths: Vector, advances: Matrix,
+        stance: Vector, goal: float, soles: Vector, phase: float, plan: Vector,
     ) -> int:  # fmt: skip
         number = action_number(phase, 2, width + _LEAD)
         if number <= plan[_NUMBER]:

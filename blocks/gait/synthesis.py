@@ -89,8 +89,8 @@ class MixtureMorph(Mixing):
 
     @output(means, weights, delays, checked=False)
     def morph(
-        all_means: Matrix, all_ramps: Matrix, all_weights: Matrix, all_delays: Matrix, each: Indices, ties: Indices, shares: Vector,
-        ramp: Vector, means: Vector, weights: Vector, delays: Vector,
+        all_means: Matrix, all_ramps: Matrix, all_weights: Matrix, all_delays: Matrix, each: Indices,
+        ties: Indices, shares: Vector, ramp: Vector, means: Vector, weights: Vector, delays: Vector,
     ) -> None:  # fmt: skip
         _blend(all_means, each, shares, means, False)
         _blend(all_ramps, each, ramp, means, True)

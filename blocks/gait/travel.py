@@ -28,6 +28,8 @@ from .model import Learned, Rig, for_each
 
 SWING_PENALTY = 0.1
 """In seconds. A point that moves forward at 1 m/s counts as this many metres higher."""
+_STRIDING = 0.4
+"""In m/s. Below this speed the centre of turning moves from the foot towards the pelvis."""
 
 
 def footwork(rig: Rig, poses: Matrix, duration: float) -> Matrix:
@@ -107,7 +109,7 @@ class SupportTravel(Learned):
     """Moves the pelvis so that the supporting point of a foot stays where it is on the ground.
 
     That point is the lowest of the heels and toes, with a penalty for moving forward as a swinging
-    foot does. The body turns about it.
+    foot does. The body turns about it, or about the pelvis when it almost stands.
     """
 
     source = "Mukovskiy's thesis, section 3.5"
@@ -168,8 +170,10 @@ class SupportTravel(Learned):
             velocity[2 * i] = velocity[2 * i + 1] = 0.0
             if has_begun:
                 at = first + 3 * contacts[best]
+                forward, left = last[i, 4 + 3 * best], last[i, 5 + 3 * best]
+                striding = min(abs(points[at] - forward) / (_STRIDING * dt), 1.0)
                 x, y = _shifted(
-                    last[i, 1], last[i, 2], last[i, 3], last[i, 4 + 3 * best], last[i, 5 + 3 * best]
+                    last[i, 1], last[i, 2], facing + striding * (last[i, 3] - facing), forward, left
                 )
                 x, y = _shifted(x, y, facing, -points[at], -points[at + 1])
                 velocity[2 * i], velocity[2 * i + 1] = (x - last[i, 1]) / dt, (y - last[i, 2]) / dt

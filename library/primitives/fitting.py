@@ -156,7 +156,7 @@ def quality_curves(
     tied: bool = False,
     done: Callable[[], None] = lambda: None,
 ) -> dict[str, Vector]:
-    """Q for 1 to `most` sources with free and perhaps with tied delays, and for any number of PCA components."""
+    """Q for 1 to `most` sources with free and perhaps tied delays, and for any number of PCA components."""
     moves = np.abs(examples.data).max(axis=1) > 1e-9
     data, curves = examples.data[moves], {}
     for name, groups in (("free delays", None), ("tied delays", examples.ties[moves]))[: 1 + tied]:

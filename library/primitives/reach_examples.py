@@ -75,7 +75,7 @@ def arm_of(gait: GaitModel, names: Sequence[str]) -> Arm:
 
 
 def mmc_postures(arm: Arm, points: Matrix, lift: float, done: Callable[[], None]) -> Matrix:
-    """The posture in which an MMC net ends for each point, from a bent arm held forwards, its elbow so far out."""
+    """Where an MMC net ends for each point, from a bent arm held forwards with its elbow so far out."""
     outwards = np.sign(arm.upper[1]) or 1.0
     start = Rotation.from_euler("XY", [outwards * lift, -0.9]) * Rotation.from_rotvec(arm.hanging)
     joints = [
