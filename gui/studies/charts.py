@@ -173,7 +173,7 @@ def _tuning_charts(tuning: Tuning) -> Iterator[Chart]:
     generations, costs = tuning.table["generation"], tuning.table["cost"]
     numbers, least, median = tuning.convergence().T
     chart = Chart("Convergence", ("generation", ""), ("cost", ""))
-    chart.setLogMode(y=bool(costs.min() > 0 and least[np.isfinite(least)].max() > 5 * costs.min()))
+    chart.setLogMode(y=bool(costs.min() > 0 and costs[np.isfinite(costs)].max() > 5 * costs.min()))
     chart.dots(generations, costs, faded(theme().faint, 0.45), 4)
     chart.curve(numbers, median, 1, "median")
     chart.curve(numbers, least, 0, "best so far")

@@ -10,11 +10,12 @@ import numpy as np
 from ...graph.contract import Vector
 from ...graph.errors import SimulationError
 from ...graph.simulation import Progress, Simulation
-from ...graph.start import solve
+from ...graph.start import Residual, solve
 from .probe import Point, Probe, names_of
 
 _AT_REST = 1e-6
 _AIM = 1e-11
+_JACOBIANS, _STEPS_A_JACOBIAN = 25, 30
 
 
 def state_at(simulation: Simulation, time: float, progress: Progress | None) -> Point:
@@ -43,6 +44,36 @@ def guesses(simulation: Simulation, progress: Progress | None) -> Iterator[Point
         yield first
 
 
+def _newton(residual: Residual, point: Vector) -> Vector:
+    """Newton's method with central slopes, which close in on a corner where one-sided ones stall.
+
+    A step counts as progress if the next would be shorter: unlike the residual's size, that does
+    not depend on how stiff each equation is. Neutral directions are left alone.
+    """
+    values = residual(point)
+    for _ in range(_JACOBIANS):
+        if not np.abs(values).max(initial=0.0) > _AIM:
+            break
+        nudges = np.diag(1e-7 * (0.1 + np.abs(point)))
+        slopes = np.array([(residual(point + d) - residual(point - d)) / (2 * d.sum()) for d in nudges]).T
+        if not np.isfinite(slopes).all():
+            break
+        weights = 1 / np.maximum(np.linalg.norm(slopes, axis=1), 1.0)
+        inverse, first = np.linalg.pinv(weights[:, None] * slopes, 1e-10) * weights, point
+        for _ in range(_STEPS_A_JACOBIAN):
+            step = inverse @ values
+            for share in (1.0, 0.5, 0.2, 0.05) if point is first else (1.0, 0.5):
+                after = residual(point - share * step)
+                if np.linalg.norm(inverse @ after) < (1 - share / 4) * np.linalg.norm(step):
+                    point, values = point - share * step, after
+                    break
+            else:
+                break
+        if point is first or np.abs(point - first).max() < 1e-12:
+            break
+    return point
+
+
 def settle(probe: Probe, progress: Progress | None = None) -> None:
     """Move the probe to the nearest point at which no state changes and each delay passes on its input."""
     memory, order = probe.memory, probe.order
@@ -59,7 +90,10 @@ def settle(probe: Probe, progress: Progress | None = None) -> None:
 
     probe.set_sampling(True)
     with np.errstate(all="ignore"):
-        left = np.abs(residual(solve(residual, memory[unknowns], _AIM)))
+        guess = memory[unknowns]
+        left = np.abs(residual(_newton(residual, guess)))
+        if not left.max(initial=0.0) <= _AT_REST:
+            left = np.abs(residual(_newton(residual, solve(residual, guess, _AT_REST))))
     probe.set_sampling(False)
     if not left.max(initial=0.0) <= _AT_REST:
         worst = int(np.argmax(left))

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import asyncio
 import time
 import uuid
 import warnings
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any
 
@@ -48,10 +50,19 @@ class Cluster(Pool):
         if isinstance(cluster, str) and not cluster.rpartition(":")[2].isdecimal():
             raise InputError(f"'{cluster}' is not the address of a scheduler, tcp://HOST:PORT. {advice}")
         try:
+            if isinstance(cluster, str):
+                with ThreadPoolExecutor(1) as thread:  # A notebook's thread has an event loop of its own.
+                    thread.submit(asyncio.run, self._greet(cluster)).result()
             return self._dask.Client(cluster, timeout=CONNECT_SECONDS, set_as_default=False)
         except (OSError, ValueError, OverflowError) as error:
             cause = f" ({error})" * (not isinstance(error, OSError))
             raise InputError(f"no Dask scheduler answers at {cluster}{cause}. {advice}") from None
+
+    async def _greet(self, address: str) -> None:
+        """A client would wait for ever on a port that is open but silent."""
+        keys = self._dask.Security().get_connection_args("client")
+        connection = await asyncio.wait_for(self._dask.connect(address, **keys), CONNECT_SECONDS)
+        await connection.close()
 
     @staticmethod
     def _lost(cause: object) -> SimulationError:
