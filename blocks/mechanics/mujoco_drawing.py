@@ -52,7 +52,7 @@ def draw_tendons(model: Any, data: Any, names: Sequence[str]) -> Iterator[Shape]
     pulling = np.flatnonzero((model.actuator_trntype == _BY_TENDON) & (model.actuator_actnum > 0))
     levels = {model.actuator_trnid[k, 0]: float(data.act[model.actuator_actadr[k]]) for k in pulling}
     points, owners = data.wrap_xpos.reshape(-1, 3), data.wrap_obj.ravel()
-    for k in np.flatnonzero(model.tendon_group < _SHOWN_GROUPS):
+    for k in np.flatnonzero(model.tendon_group < _SHOWN_GROUPS).tolist():
         path = range(data.ten_wrapadr[k], data.ten_wrapadr[k] + data.ten_wrapnum[k])
         for is_pulley, branch in itertools.groupby(path, lambda index: owners[index] == _PULLEY):
             if not is_pulley:
