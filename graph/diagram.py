@@ -37,7 +37,7 @@ class Diagram:
         """Read a diagram from TOML text. Paths in it start from the folder of `path`."""
         diagram = cls()
         diagram.path = None if path is None else Path(path).absolute()
-        diagram.text = text
+        diagram.text = files.mended_toml(text)
         diagram.data = files.parse_toml(text, diagram.place.file)
         check_structure(diagram.data, diagram.place)
         return diagram

@@ -56,9 +56,10 @@ class Schedule:
         self._check_delays(settings.step)
 
         def needed(calls: list[Call], slots: Iterable[Slot] = ()) -> set[Call]:
+            """What feeds some calls and slots. What feeds a sampled call is needed only at its samples."""
             slots = [*slots, *(slot for call in calls for slot in call.reads)]
             seeds = (writer for slot in slots for writer in slot.writers)
-            return reachable(seeds, lambda call: (w for slot in call.reads for w in slot.writers))
+            return reachable(seeds, lambda c: () if c.clock else (w for slot in c.reads for w in slot.writers))
 
         def ordered(calls: set[Call]) -> Order:
             return [(depth[call], call) for call in outputs if call in calls]
