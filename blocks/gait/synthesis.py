@@ -78,7 +78,7 @@ class MixtureMorph(Mixing):
         self.all_means, self.all_ramps = gait.means, gait.ramps
         self.all_weights, self.all_delays = gait.weights, gait.delays
         self.each = np.arange(len(gait.means) + 1)
-        self.ties = np.flatnonzero([True, *np.diff(gait.delays, axis=0).any(axis=(1, 2)), True])
+        self.ties = np.flatnonzero(np.r_[True, np.diff(gait.delays, axis=0).any(axis=(1, 2)), True])
 
     def widths(self) -> dict[str, int]:
         return dict.fromkeys(("shares", "ramp"), len(self.gait.means))

@@ -42,7 +42,8 @@ def clip_of(result: Result) -> Clip:
     angles = np.unwrap(angles.reshape(*motion.shape[:2], -1), axis=0)
     values = np.concatenate([_CENTIMETRES * motion[..., _AXES], angles], axis=2)
 
-    joints, parents = [], bones[:, 0].astype(int).tolist()
+    joints: list[BvhJoint] = []
+    parents = bones[:, 0].astype(int).tolist()
     for walker in range(motion.shape[1]):
         prefix, first = f"walker{walker}_" * (motion.shape[1] > 1), len(joints)
         for index, (name, parent) in enumerate(zip(names, parents, strict=True)):

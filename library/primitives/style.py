@@ -46,7 +46,8 @@ def _basis(goals: Matrix, centres: Matrix, width: float) -> Matrix:
 
 
 def _regress(basis: Matrix, values: Matrix) -> Matrix:
-    return np.linalg.solve(basis.T @ basis + _RIDGE * len(basis) * np.eye(basis.shape[1]), basis.T @ values)
+    normal = basis.T @ basis + _RIDGE * len(basis) * np.eye(basis.shape[1])
+    return np.asarray(np.linalg.solve(normal, basis.T @ values), float)
 
 
 def fit_styles(goals: Matrix, features: Matrix, per_axis: int = 4) -> StyleRegression:
