@@ -42,6 +42,19 @@ def _bending(joint: ChainJoint) -> dict[str, Any]:
     return {"hinge": axis if upper >= -lower else -axis, "one_way": bool(other < 0.25 * room)}
 
 
+def _lay_out(net: Diagram) -> None:
+    """Stand the blocks in columns by their part in an iteration, as in the paper's Fig. 2."""
+    columns = {"TransformTriangle": 0, "MMCJoint": 2, "MMCUnit": 2, "Output": 4, "to_world": 3}
+    columns |= {"ChainKinematics": 3, "FromDualQuaternion": 3}
+    lefts, bottoms, places = (0, 300, 640, 940, 1200), [0] * 5, {}
+    for name, table in net.blocks.items():
+        column = columns.get(table["type"], columns.get(name, 1))
+        places[name] = {"at": [lefts[column], bottoms[column]]}
+        ports = sum(wire["to"].startswith(f"{name}.") for wire in net.wires)
+        bottoms[column] += 20 * ports + (140 if column in (0, 3) else 100)
+    net.data["layout"] = {"blocks": places}
+
+
 class MMCChain(ChainSettings, Inertia, Composite):
     """The dual-quaternion MMC net of a chain of ball joints and hinges. Open it to see the units.
 
@@ -123,6 +136,7 @@ class MMCChain(ChainSettings, Inertia, Composite):
                 unit |= {"clamped": "tip" in self.clamp, "trust": self._trust["tip"]}
             add_wired(net, name, "MMCUnit", feeds, kind="dual_quaternion", **unit)
         self._add_outputs(net)
+        _lay_out(net)
         return net
 
     def _add_target(self, net: Diagram) -> str:

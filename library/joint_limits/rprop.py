@@ -100,7 +100,7 @@ def gradient(
             for p in range(delta.size):
                 delta[p] = value[p] - target[p]
                 square += delta[p] * delta[p]
-            error += square
+            error += float(square)
         else:
             _gather(delta, deltas, out_of, weights, out_start[i], out_start[i + 1])
             for p in range(delta.size):
