@@ -20,6 +20,7 @@ SAMPLES = 64
 """Of each cycle."""
 _SHORTEST_STEP = 0.1
 """As a share of the leg's length."""
+_DURATIONS = 0.2, 20.0
 
 
 class GaitCycle(NamedTuple):
@@ -71,10 +72,19 @@ def _lead(motion: Motion, poses: Matrix) -> Vector:
     return ankles[:, 0] - ankles[:, 1]
 
 
+def _check_cycle(motion: Motion, frames: slice, duration: float, leg: float) -> None:
+    place, when = Place(motion.file), f"the gait cycle from {frames.start * motion.frame_time:.3g} s"
+    if not _DURATIONS[0] < duration < _DURATIONS[1]:
+        raise InputError(f"{when} lasts {duration:.3g} s, which is no walk; check the Frame Time", place)
+    moves = np.diff(motion.travel[frames, :2], axis=0) @ [1, 1j]
+    if np.sum(moves * np.exp(-1j * motion.heading[frames][1:])).real < -0.25 * leg:
+        raise InputError(f"{when} goes backwards; only forward walking is learned", place)
+
+
 def find_cycles(motion: Motion) -> list[GaitCycle]:
     """Every whole cycle of a motion. Its steady turn is taken out, and the sway of the hips is kept."""
     lead = _lead(motion, motion.poses)
-    leg = np.linalg.norm(motion.rig.frames(motion.poses[0])[1][motion.rig.ankles[0]])
+    leg = float(np.linalg.norm(motion.rig.frames(motion.poses[0])[1][motion.rig.ankles[0]]))
     spans = _spans(lead) if np.ptp(lead) > 2 * _SHORTEST_STEP * leg else []
     if not spans:
         seconds = len(lead) * motion.frame_time
@@ -86,6 +96,7 @@ def find_cycles(motion: Motion) -> list[GaitCycle]:
     for start, end in spans:
         sampled = spline(start + share * (end - start))
         turn, duration = sampled[-1, -1] - sampled[0, -1], (end - start) * motion.frame_time
+        _check_cycle(motion, slice(int(start), int(end) + 1), duration, leg)
         sway = sampled[:, -1] - turn * share
         poses = _turned(sampled[:, :-1], sway - sway.mean())
         ramp = (poses[0] - poses[-1]) / 2

@@ -1,3 +1,4 @@
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -105,12 +106,14 @@ def test_clips_that_cannot_be_used_are_named(run, tmp_path, capsys):
     for name, bad, message in [
         ("short", replace(clip, values=clip.values[:80]), "there is no whole gait cycle"),
         ("still", replace(clip, values=clip.values[[5] * 200]), "there is no whole gait cycle"),
-        ("other", replace(clip, joints=renamed), f"its skeleton differs from that of {good}"),
+        ("reversed", replace(clip, values=clip.values[::-1]), "the gait cycle from .* goes backwards"),
+        ("in_ms", replace(clip, frame_time=10), "the gait cycle from .* check the Frame Time"),
+        ("other", replace(clip, joints=renamed), "its skeleton differs from that of .*good.bvh"),
         ("stick", replace(clip, joints=legless, values=clip.values[:, :6]), "the skeleton has no two legs"),
     ]:
         path = save(bad, tmp_path / f"{name}.bvh")
         assert main(["fit", "primitives", good, path, "-o", str(tmp_path / "m.npz")]) == 2
-        assert f"{path}: {message}" in capsys.readouterr().err
+        assert re.search(f"{name}.bvh: {message}", capsys.readouterr().err)
     assert not (tmp_path / "m.npz").exists()
 
 
