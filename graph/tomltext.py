@@ -16,7 +16,7 @@ import tomlkit
 
 from .errors import Keys
 
-_ORDER = ("run", "parameters", "blocks", "wires", "record", "expect")
+_ORDER = ("run", "parameters", "blocks", "wires", "record", "expect", "cost")
 _WIDTH = 100
 
 

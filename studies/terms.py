@@ -19,7 +19,7 @@ from ..graph.schema import check_kind
 from ..graph.typed import typed_value
 from .expectation import Measurement
 from .variation import Case, split_items
-from .verify import _dotted as dotted
+from .verify import dotted as dotted
 
 _CALL = re.compile(r"\s*(?:([^=(]+?)\s*=\s*)?(\w+)\s*\((.*)\)\s*", re.DOTALL)
 

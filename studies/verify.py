@@ -50,7 +50,7 @@ def variants(diagram: Diagram, parameters: Mapping[str, Any], run: Mapping[str, 
         place = diagram.place.at("expect", index)
         for key in ("set", "run"):
             check_kind(table.get(key, {}), dict, place.at(key))
-        own = ({**parameters, **_dotted(table.get("set", {}))}, {**run, **table.get("run", {})})
+        own = ({**parameters, **dotted(table.get("set", {}))}, {**run, **table.get("run", {})})
         try:
             if repr(own) not in found:
                 found[repr(own)] = Variant(*own, [], {}), Plan(diagram, *own)
@@ -62,11 +62,11 @@ def variants(diagram: Diagram, parameters: Mapping[str, Any], run: Mapping[str, 
     return [variant for variant, _ in found.values()]
 
 
-def _dotted(table: Mapping[str, Any]) -> dict[str, Any]:
+def dotted(table: Mapping[str, Any]) -> dict[str, Any]:
     """TOML reads `reflex.gain = 2` as a table within a table; the override's name has the dot."""
     flat: dict[str, Any] = {}
     for key, value in table.items():
-        inner = _dotted(value) if isinstance(value, dict) else {"": value}
+        inner = dotted(value) if isinstance(value, dict) else {"": value}
         flat |= {f"{key}.{name}".rstrip("."): item for name, item in inner.items()}
     return flat
 
