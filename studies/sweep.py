@@ -53,7 +53,7 @@ class Design:
 
     def values(self, number: int) -> list[Any]:
         """The value of each span in one run, in SI units."""
-        sample, *indices = np.unravel_index(number, self.shape)
+        sample, *indices = map(int, np.unravel_index(number, self.shape))
         gridded = (span.values[k] for span, k in zip(self.gridded, indices, strict=True))
         sampled = (span.at(float(own[sample])) for span, own in zip(self.sampled, self._shares, strict=True))
         values = [next(gridded if span.values else sampled) for span in self.spans]

@@ -138,6 +138,7 @@ def variable(case: Case, flat: Flat, name: str) -> Variable:
         entry = declared[key] if isinstance(declared[key], dict) else {}
         try:
             low, high = (level.scope.number(entry[k]) if k in entry else math.nan for k in ("min", "max"))
+            unit = unit or (level.scope.quantity(entry["max"]).unit if "max" in entry else None)
         except InputError as error:
             raise error.within(level.place.at("parameters", key)) from None
     else:

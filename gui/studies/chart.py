@@ -50,8 +50,10 @@ class Chart(Plot):
         """A line, with gaps where a value is not finite. The first few that have a name get a legend."""
         self._named += bool(name)
         if name and self.legend is None:
-            self.addLegend(offset=(-6, 4), labelTextColor=theme().ink, brush=faded(theme().paper, 0.75))
-            self.legend.layout.setVerticalSpacing(-6)
+            legend = self.addLegend(
+                offset=(-6, 4), labelTextColor=theme().ink, brush=faded(theme().paper, 0.75)
+            )
+            legend.layout.setVerticalSpacing(-6)
         shown = html.escape(name) if name and self._named <= _MOST_NAMED else None
         pen = pg.mkPen(trace_colour(index), width=1.5, **style)
         self.plot(

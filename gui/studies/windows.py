@@ -97,7 +97,7 @@ class AnalysisWindow(StudyWindow):
     def work(self, case: Case, settings: Any) -> Callable[..., Any]:
         source, target = (box.currentText().strip() or None for box, _ in self.ports.rows)
         critical, loop = (next(iter(lines.texts()), None) for lines in (self.critical, self.loop))
-        asked = {
+        asked: dict[str, Any] = {
             "critical": critical,
             "loop": loop,
             "source": source,

@@ -15,7 +15,8 @@ from ...graph.errors import InputError
 from ...graph.extras import need
 from ...graph.simulation import Progress
 
-Complex = NDArray[np.complex128]
+Complex = NDArray[Any]
+"""Complex numbers. numpy's own routines return real arrays where they can."""
 
 
 @dataclass(frozen=True)

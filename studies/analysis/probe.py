@@ -62,7 +62,8 @@ class Probe:
         self.taps = [tap for tap in self.plan.flow.taps.values() if tap.slot is not tap.source]
         states = (slot for slot in self.plan.flow.slots if slot.role == "state")
         self.states = sorted(states, key=lambda slot: slot.offset)
-        arrivals, sources, delays, self.channel_names = [], [], [], []
+        arrivals, sources, self.channel_names = [], [], []
+        delays: list[float] = []
         self.channels: dict[End, list[int]] = {}
         """The positions in w of each opened wire."""
         for tap in self.taps:

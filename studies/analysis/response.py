@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ...graph.contract import Vector
 from ...graph.simulation import Progress
@@ -121,7 +122,7 @@ def _crossings(
     model: LinearModel,
     response: Response,
     level: Callable[[Complex], Vector],
-    wanted: Callable[[Complex], Vector],
+    wanted: Callable[[Complex], NDArray[np.bool_]],
 ) -> Iterator[tuple[float, complex]]:
     """The frequency and the loop gain wherever `level` passes through 0 on a stretch that is `wanted`."""
     from scipy.optimize import brentq

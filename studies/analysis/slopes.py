@@ -122,7 +122,7 @@ def _origins(calls: list[Call], watched: Indices, marked: Mask) -> list[str]:
     """The blocks whose outputs are marked in a column in which their inputs are not."""
 
     def any_marked(slots: list[Slot]) -> Mask:
-        return marked[np.isin(watched, cells_of(slots))].any(axis=0)
+        return np.asarray(marked[np.isin(watched, cells_of(slots))].any(axis=0))
 
     if not marked.any():
         return []

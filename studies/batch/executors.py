@@ -66,12 +66,14 @@ class Pool(Executor):
         return future.result()
 
     def run(self, tasks: Iterable[Task], heartbeat: Heartbeat) -> Iterator[tuple[int, Outcome]]:
-        waiting, flying = iter(tasks), {}
+        waiting = iter(tasks)
+        flying: dict[int, tuple[Any, Values]] = {}
         finished: queue.SimpleQueue[int] = queue.SimpleQueue()
         while True:
             room = self.room()
             while len(flying) < room and (task := next(waiting, None)):
-                flying[task[0]] = future, _ = self.submit(task[1]), task[1]
+                future = self.submit(task[1])
+                flying[task[0]] = future, task[1]
                 future.add_done_callback(lambda _, number=task[0]: finished.put(number))
             if not flying:
                 return

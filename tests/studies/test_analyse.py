@@ -225,3 +225,12 @@ def test_a_diagram_without_an_equilibrium_says_which_state_moves():
 def test_bad_input_gets_one_line(capsys, arguments, message):
     assert main(["analyse", "delayed_feedback", *arguments]) == 2
     assert message in capsys.readouterr().err.splitlines()[-1]
+
+
+def test_a_whole_body_on_free_feet_is_linearised_once_its_contacts_are_held():
+    with pytest.raises(motorloop.InputError, match=r"--hold body\.contact"):
+        analyse("standing_delayed", at=0.5)
+    found = analyse("standing_delayed", {"higher_delay": "400 ms"}, near=1, hold=["body.contact"], roots=1)
+    assert not found.stable
+    assert "body.skeleton.angles[pelvis_x]" in found.modes[0]
+    assert all(".integral" in state for state in found.neutral_states)
