@@ -21,7 +21,7 @@ def save_quality(curves: Mapping[str, Vector], path: files.PathLike) -> None:
     """A curve for each name, whose values belong to 1, 2, ... sources."""
     app, colours = application(windowless=True), theme()
     page = pg.PlotWidget(background=None, labels={"left": "Q", "bottom": "sources or components"})
-    page.addLegend(offset=(-20, -20), labelTextColor=colours.ink)
+    page.addLegend(offset=(-20, -20), labelTextColor=colours.ink, labelTextSize="13pt")
     page.showGrid(y=True, alpha=0.2)
     page.getAxis("bottom").setTickSpacing(1, 1)
     for side in ("left", "bottom"):
