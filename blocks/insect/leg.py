@@ -82,10 +82,10 @@ def pose_leg(legs: Matrix, leg: int, angles: Triple) -> tuple[Triple, Columns]:
 
 
 @compiled(checked=False)
-def resistance(columns: Columns, shift: Triple) -> Triple:
+def resistance(columns: Columns, shift: Triple, damping: float) -> Triple:
     """(J Jᵀ + ε)⁻¹ shift: the force with which joints of unit stiffness resist a shift of the foot."""
     a, b, c = columns
-    give = _GIVE * (dot(a, a) + dot(b, b) + dot(c, c))
+    give = damping + _GIVE * (dot(a, a) + dot(b, b) + dot(c, c))
     x = plus(plus(plus((give, 0.0, 0.0), a[0], a), b[0], b), c[0], c)
     y = plus(plus(plus((0.0, give, 0.0), a[1], a), b[1], b), c[1], c)
     z = plus(plus(plus((0.0, 0.0, give), a[2], a), b[2], b), c[2], c)
@@ -115,11 +115,11 @@ def yield_to(legs: Matrix, leg: int, columns: Columns, force: Triple, angles: Ma
 
 @compiled(checked=False)
 def reach_for(legs: Matrix, leg: int, goal: Triple, passes: int, angles: Matrix) -> float:
-    """Move a foot towards a point by Newton's method, and return how far from it the foot stays."""
+    """Move a foot towards a point by damped Newton steps, and return how far from it the foot stays."""
     foot, columns = pose_leg(legs, leg, triple(angles, leg, 0))
     miss = plus(goal, -1.0, foot)
     for _ in range(passes):
-        yield_to(legs, leg, columns, resistance(columns, miss), angles)
+        yield_to(legs, leg, columns, resistance(columns, miss, dot(miss, miss)), angles)
         foot, columns = pose_leg(legs, leg, triple(angles, leg, 0))
         miss = plus(goal, -1.0, foot)
     return math.sqrt(dot(miss, miss))

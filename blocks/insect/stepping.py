@@ -19,13 +19,13 @@ PLANTED, ANCHOR, CONTACT, TOUCH, FOOT_WIDTH = 0, 1, 4, 5, 9
 """The columns of a foot's state. The four of TOUCH are front, back, outside and inside."""
 FRONT, BACK, OUTSIDE, INSIDE = range(TOUCH, TOUCH + 4)
 
-_DRAG, _BELLY = 2e-3, 2e2
+_DRAG, _BELLY = 2e-3, 2e4
 """How firmly the air and the ground hold the trunk, as shares of one leg's hold on it."""
 _SLIP = 0.01
 """A foot that stays this share of a leg's length from its place is pulled off the ground."""
 _SLIDING = 0.02
 """The share of its grip that a leg keeps while a joint is at its limit."""
-_SKIN = 1e-6
+_SKIN, _LONGEST_TWIST = 1e-6, 0.1
 
 
 @compiled(checked=False)
@@ -101,7 +101,7 @@ def load_trunk(
             arm = plus(foot, -1.0, centre)
             for row in range(7):
                 shift = _motion(row, arm) if row < 6 else plus(_anchor(pose, feet, leg), -1.0, foot)
-                _add_wrench(system, row, feet[leg, PLANTED], arm, resistance(columns, shift))
+                _add_wrench(system, row, feet[leg, PLANTED], arm, resistance(columns, shift, 0.0))
 
 
 @compiled(checked=False)
@@ -111,7 +111,7 @@ def solve_twist(
 ) -> None:  # fmt: skip
     """Leave the twist in the last row of `trial`. The balls of the belly push but never pull or rub."""
     pressed[:] = 0.0
-    for _ in range(8):
+    for attempt in range(12):
         for row in range(7):
             for column in range(6):
                 trial[row, column] = system[row, column]
@@ -120,7 +120,7 @@ def solve_twist(
                 gap, normal = nearest_surface(boxes, locate(pose, 0, triple(belly, k, 0)))
                 arm, normal = plus(triple(belly, k, 0), -1.0, centre), into_trunk(pose, normal)
                 for row in range(7):
-                    depth = dot(normal, _motion(row, arm)) if row < 6 else min(belly[k, 3] - gap, 0.05 * size)
+                    depth = dot(normal, _motion(row, arm)) if row < 6 else belly[k, 3] - gap
                     _add_wrench(trial, row, depth * _BELLY / size**2, arm, normal)
         solve_in_place(trial[:6], trial[6])
         is_settled = True
@@ -129,6 +129,8 @@ def solve_twist(
             arm = plus(triple(belly, k, 0), -1.0, centre)
             shift = plus(triple(trial, 6, 0), 1.0, cross(triple(trial, 6, 3), arm))
             presses = gap + dot(normal, rotate(pose, 0, shift)) < belly[k, 3]
+            # Letting balls go can cycle, so later attempts only add them.
+            presses = presses or (attempt >= 3 and pressed[k] != 0.0)
             is_settled = is_settled and presses == (pressed[k] != 0.0)
             pressed[k] = presses
         if is_settled:
@@ -136,8 +138,14 @@ def solve_twist(
 
 
 @compiled(checked=False)
-def move_trunk(centre: Triple, shift: Triple, turn: Triple, pose: Matrix) -> None:
-    """Apply a twist."""
+def move_trunk(size: float, centre: Triple, twist: Vector, pose: Matrix) -> None:
+    """Apply a twist, once it is cut down to a length at which the linear solution still holds."""
+    length = 0.0
+    for i in range(6):
+        length = math.hypot(length, twist[i] / size if i < 3 else twist[i])
+    for i in range(6):
+        twist[i] *= _LONGEST_TWIST / max(length, _LONGEST_TWIST)
+    shift, turn = (twist[0], twist[1], twist[2]), (twist[3], twist[4], twist[5])
     goal = locate(pose, 0, plus(centre, 1.0, shift))
     angle = math.sqrt(dot(turn, turn))
     if angle > 0.0:
@@ -149,7 +157,7 @@ def move_trunk(centre: Triple, shift: Triple, turn: Triple, pose: Matrix) -> Non
 def settle_feet(
     size: float, legs: Matrix, boxes: Matrix, pose: Matrix, clamp: Vector, feet: Matrix, angles: Matrix
 ) -> None:
-    """Bring planted feet back to their places, push free ones out of the terrain, and note what each feels."""
+    """Return planted feet to their places, push free ones out of the terrain, and note what each feels."""
     for leg in range(legs.shape[0]):
         for column in range(TOUCH, FOOT_WIDTH):
             feet[leg, column] = 0.0

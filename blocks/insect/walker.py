@@ -129,7 +129,7 @@ class KinematicWalker(SampledBlock):
         self._posture, self._tarsi = angles, np.zeros((count, FOOT_WIDTH))
         for leg, (x, y, _) in enumerate(goals):
             goal = (x, y, ground_height(self.terrain, x, y) - height)
-            self._tarsi[leg, CONTACT] = reach_for(legs, leg, goal, 8, angles) < 0.01 * self.size
+            self._tarsi[leg, CONTACT] = reach_for(legs, leg, goal, 12, angles) < 0.01 * self.size
 
     def draw(self, values: Mapping[str, Vector]) -> Iterable[Shape]:
         pose = values["pose"].ravel()
@@ -175,9 +175,9 @@ class KinematicWalker(SampledBlock):
 
     @update(pose, posture, tarsi, motion)
     def advance(
-        dt: float, fall_speed: float, size: float, centre: Vector, legs: Matrix, belly: Matrix, terrain: Matrix,
-        rates: Matrix, swing: Vector, clamp: Vector, hold: Vector, system: Matrix, trial: Matrix,
-        pressed: Vector, pose: Matrix, posture: Matrix, tarsi: Matrix, motion: Vector,
+        dt: float, fall_speed: float, size: float, centre: Vector, legs: Matrix, belly: Matrix,
+        terrain: Matrix, rates: Matrix, swing: Vector, clamp: Vector, hold: Vector, system: Matrix,
+        trial: Matrix, pressed: Vector, pose: Matrix, posture: Matrix, tarsi: Matrix, motion: Vector,
     ) -> None:  # fmt: skip
         for leg in range(legs.shape[0]):
             if not math.isfinite(dot(triple(rates, leg, 0), (1.0, 1.0, 1.0))):
@@ -186,7 +186,7 @@ class KinematicWalker(SampledBlock):
         move_joints(dt, legs, pose, rates, swing, clamp, hold, tarsi, posture)
         load_trunk(fall_speed * dt, size, com, legs, pose, tarsi, posture, system)
         solve_twist(size, com, belly, terrain, pose, system, trial, pressed)
-        move_trunk(com, triple(trial, 6, 0), triple(trial, 6, 3), pose)
+        move_trunk(size, com, trial[6], pose)
         settle_feet(size, legs, terrain, pose, clamp, tarsi, posture)
         turn = math.atan2(pose[0, 3], pose[0, 0]) - motion[_HEADING]
         motion[_HEADING] += (turn + math.pi) % (2 * math.pi) - math.pi
