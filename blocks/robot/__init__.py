@@ -1,0 +1,1 @@
+"""Balanced walking of a humanoid robot."""
