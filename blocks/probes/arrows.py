@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
-from ...graph.contract import Input, Parameter
+from ...graph.contract import ANY, Input, InputError, Parameter
 from ...graph.views import View
 from .scopes import Probe
 
@@ -17,9 +17,13 @@ class ArrowPlot(Probe):
     )
 
     scale = Parameter(1.0, positive=True, help="The length of an arrow for each unit of the vector.")
-    at = Input(2, help="Where the arrow starts.")
+    at = Input(ANY, help="Where the arrow starts.")
     vector = Input(2, help="Where it is zero, nothing is drawn.")
     path = Input(2, default=0.0, help="A point whose path is drawn over the arrows.")
+
+    def check(self) -> None:
+        if self.at.shape != (2,):
+            raise InputError(f"it has {self.at.describe_shape()} but a place has 2", key="at")
 
     def views(self) -> Iterable[View]:
         ports = ("at", "vector", "path") if self.is_wired("path") else ("at", "vector")
