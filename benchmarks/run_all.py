@@ -6,6 +6,8 @@ import subprocess
 import sys
 from pathlib import Path
 
+HEADER = "| Measure | Motorloop | Baseline | Figure | Target | |\n|---|---|---|---|---|---|"
+
 
 def main(names: list[str]) -> int:
     """Return 1 if a benchmark could not run. A missed target is only reported."""
@@ -15,10 +17,7 @@ def main(names: list[str]) -> int:
     status = 0
     for path in found:
         if not names or path.stem in names:
-            print(
-                f"\n### {path.stem}\n\n| Measure | Motorloop | Baseline | Figure | Target | |\n|---|---|---|---|---|---|",
-                flush=True,
-            )
+            print(f"\n### {path.stem}\n\n{HEADER}", flush=True)
             status |= subprocess.call([sys.executable, str(path)]) != 0
     return status
 

@@ -117,7 +117,8 @@ def pathsim_model(name: str, count: int = 0) -> tuple[Any, Any]:
         damper, spring = b.Amplifier(2), b.Amplifier(20)
         blocks = [target, error, force, controller, velocity, position, damper, spring]
         wires = [
-            (target, error[0]), (position, error[1], spring, scope), (error, controller), (controller, force[0]),
+            (target, error[0]), (position, error[1], spring, scope),
+            (error, controller), (controller, force[0]),
             (damper, force[1]), (spring, force[2]), (force, velocity), (velocity, position, damper),
         ]  # fmt: skip
     elif name == "delay":

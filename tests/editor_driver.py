@@ -1,5 +1,7 @@
 """Work the editor by mouse and keys."""
 
+from itertools import pairwise
+
 from PySide6.QtCore import QPoint, QPointF, Qt
 from PySide6.QtGui import QKeySequence
 from PySide6.QtTest import QTest
@@ -35,9 +37,7 @@ class Driver:
     def wire(self, index):
         """The middle of a wire's longest stretch."""
         points = [QPointF(*point) for point in self.scene.wires[index].link.points]
-        a, b = max(
-            zip(points, points[1:], strict=False), key=lambda ends: (ends[0] - ends[1]).manhattanLength()
-        )  # noqa: RUF007
+        a, b = max(pairwise(points), key=lambda ends: (ends[0] - ends[1]).manhattanLength())
         return self.canvas.mapFromScene((a + b) / 2)
 
     def click(self, point, modifiers=PLAIN):

@@ -43,9 +43,21 @@ def commands(parser):
 def files():
     yield "file keys", schema.TOP_KEYS
     yield "file measures", measures()
-    for kind in (*filter(is_built_in, motorloop.block_types().values()), RunSettings, WireSettings, Expectation, Lesson):
-        ports = [n for n, f in kind.fields.items() if isinstance(f, Input | Output) or (isinstance(f, State) and f.output)]
-        choices = [f"{n}={word}" for n, f in kind.settings.items() if isinstance(f, Choice) for word in f.options]
+    for kind in (
+        *filter(is_built_in, motorloop.block_types().values()),
+        RunSettings,
+        WireSettings,
+        Expectation,
+        Lesson,
+    ):
+        ports = [
+            n
+            for n, f in kind.fields.items()
+            if isinstance(f, Input | Output) or (isinstance(f, State) and f.output)
+        ]
+        choices = [
+            f"{n}={word}" for n, f in kind.settings.items() if isinstance(f, Choice) for word in f.options
+        ]
         yield f"table {kind.__name__}", [*kind.settings, *choices, *ports]
     for kind in ("diagram", "body", "weights"):
         yield f"shipped {kind}", resources.available(kind)

@@ -11,9 +11,9 @@ import shlex
 import tomllib
 
 import pytest
+from support import ROOT
 
 from motorloop.cli.main import build_parser, main
-from support import ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 BLOCK = re.compile(r"(?:<!-- (file|exit|not run): (.*?) -->\n)?```(\w*)\n(.*?)```", re.DOTALL)

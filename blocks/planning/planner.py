@@ -35,6 +35,7 @@ from ...graph.errors import unknown
 from ...graph.language.units import RADIAN, fits
 from ...graph.views import Shape, View
 from ..mechanics.body import SLIDE, Body
+from ..rotations.signals import direction
 from .roadmap import Recipe, Roadmap, Route
 from .safety import survey
 from .search import Answer, Query, find_path
@@ -50,13 +51,6 @@ def _rows(entry: Block, key: str, shape: tuple[int, ...], what: str) -> Matrix:
     if value.size and value.shape[1:] != shape:
         raise InputError(f"expected a list of {what}", key=key)
     return value.reshape(-1, math.prod(shape))
-
-
-def _direction(entry: Block, key: str) -> Vector:
-    value = getattr(entry, key)
-    if np.shape(value) != (3,) or not value.any():
-        raise InputError("expected three numbers, not all zero", key=key)
-    return value / np.linalg.norm(value)
 
 
 class _Obstacle(Entry, abstract=True):
@@ -75,7 +69,7 @@ class _Grip(Entry, abstract=True):
     tolerance = Parameter("25 deg", "rad", minimum=0.01)
 
     def prepare(self) -> None:
-        self.row = np.append(_direction(self, "direction"), self.tolerance)
+        self.row = np.append(direction(self.direction, "direction"), self.tolerance)
 
 
 class _Route(Entry, abstract=True):
@@ -168,7 +162,7 @@ class WavePlanner(Block):
         self.rods = [entry.rod for entry in self._entries(_Obstacle, "obstacles", numbered)]
         hand = self.model.points[self.point]
         space = make_space(
-            self.model, hand, _direction(self, "pointing"), self.rods, self.floor, self.payload
+            self.model, hand, direction(self.pointing, "pointing"), self.rods, self.floor, self.payload
         )
         recipe = Recipe(
             [entry.row for entry in self._entries(_Grip, "grips", self.grips)],

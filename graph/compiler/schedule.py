@@ -59,7 +59,9 @@ class Schedule:
             """What feeds some calls and slots. What feeds a sampled call is needed only at its samples."""
             slots = [*slots, *(slot for call in calls for slot in call.reads)]
             seeds = (writer for slot in slots for writer in slot.writers)
-            return reachable(seeds, lambda c: () if c.clock else (w for slot in c.reads for w in slot.writers))
+            return reachable(
+                seeds, lambda c: () if c.clock else (w for slot in c.reads for w in slot.writers)
+            )
 
         def ordered(calls: set[Call]) -> Order:
             return [(depth[call], call) for call in outputs if call in calls]

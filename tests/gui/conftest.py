@@ -1,10 +1,10 @@
 import gc
 
 import pytest
+from editor_driver import Driver
 from PySide6.QtCore import QEvent
 from PySide6.QtWidgets import QApplication
 
-from editor_driver import Driver
 from motorloop.gui.desk import Desk
 
 

@@ -2,16 +2,16 @@ import random
 
 import numpy as np
 import pytest
+from editor_driver import LEFT, PLAIN
 from PySide6.QtCore import QPoint, QPointF, Qt
 from PySide6.QtGui import QDropEvent
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QFileDialog, QInputDialog
+from support import build
 
 import motorloop
-from editor_driver import LEFT, PLAIN
 from motorloop.cli.main import main
 from motorloop.gui.model.catalogue import catalogue
-from support import build
 
 
 def test_a_delayed_loop_drawn_from_nothing_gives_the_same_numbers_headless(drive, tmp_path, monkeypatch):

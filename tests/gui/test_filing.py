@@ -6,10 +6,10 @@ from xml.etree import ElementTree
 import pytest
 from PIL import Image
 from PySide6.QtWidgets import QFileDialog, QMessageBox
+from support import build
 
 import motorloop
 from motorloop.cli.main import main
-from support import build
 
 BROKEN = """format = 1
 [blocks.mystery]  # from a plug-in

@@ -1,6 +1,5 @@
-from PySide6.QtTest import QTest
-
 from editor_driver import LEFT, PATIENCE
+from PySide6.QtTest import QTest
 
 
 def test_a_student_does_the_first_exercise_and_checks_it(drive, qtbot):

@@ -1,10 +1,10 @@
 import numpy as np
+from editor_driver import LEFT, PATIENCE, PLAIN, Driver
 from PySide6.QtCore import QPoint, QRectF, Qt
 from PySide6.QtTest import QTest
+from support import build, delay_equation
 
 import motorloop
-from editor_driver import LEFT, PATIENCE, PLAIN, Driver
-from support import build, delay_equation
 
 
 def test_two_clicks_lead_from_the_gallery_to_a_moving_arm(desk, qtbot):
