@@ -117,7 +117,7 @@ class MovementPlan(FormulaBlock):
         self.phase_entries: list[Phase] = []
         if not isinstance(self.phases, list) or not all(isinstance(table, dict) for table in self.phases):
             raise InputError("expected a list of tables", key="phases")
-        rows, scope = [self._origin], self._writer("phases")
+        rows, scope = [self._origin], self.scope_of("phases")
         for number, table in enumerate(self.phases, 1):
             try:
                 self.phase_entries.append(Phase(table, scope))
@@ -144,10 +144,6 @@ class MovementPlan(FormulaBlock):
         if taken := set(self.ports_of("u")).intersection(self.track_entries):
             raise InputError(f"a condition cannot use the track '{min(taken)}'", key="phases")
 
-    def _writer(self, key: str) -> Scope:
-        """The scope in which a setting was written. It may have come in through a parameter."""
-        return self.scope.follow(self.given.get(key))[1]
-
     def _read_tracks(self) -> dict[str, Track]:
         tables = self.tracks
         if (
@@ -159,7 +155,7 @@ class MovementPlan(FormulaBlock):
         tracks, starts = {}, []
         for name, table in tables.items():
             try:
-                tracks[name] = track = Track(table, self._writer("tracks"))
+                tracks[name] = track = Track(table, self.scope_of("tracks"))
                 starts.append(track.values(table.get("initial", 0.0), track.scope, "initial"))
             except InputError as error:
                 raise InputError(f"track '{name}', '{error.key}': {error.message}", key="tracks") from None
