@@ -16,7 +16,7 @@ _RUNS = 40
 def sweep_reach(workers: int, executor: str) -> None:
     """A sweep as a user starts it, with its workers' start-up."""
     vary = {"afferent_delay": f"10 ms:60 ms:{_RUNS}"}
-    motorloop.sweep("reach", vary, ["rms(angles)"], workers=workers, executor=executor, duration=240)
+    motorloop.sweep("reach", vary, ["rms(angles)"], workers=workers, executor=executor, duration=120)
 
 
 def memory(runs: int, folder: str) -> float:
@@ -32,7 +32,7 @@ def main() -> None:
     alone = best_time(partial(sweep_reach, 1, "threads"), 1)
     for executor in ("processes", "threads"):
         both = best_time(partial(sweep_reach, 2, executor), 1)
-        name = f"sweep of `reach`, {_RUNS} runs of 240 s, on two {executor} ({cores()} cores)"
+        name = f"sweep of `reach`, {_RUNS} runs of 120 s, on two {executor} ({cores()} cores)"
         report(
             name,
             f"{both:.1f} s",

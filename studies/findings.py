@@ -11,7 +11,7 @@ from .sweep import Sweep
 from .tune import Tuning
 from .variation import Variable
 
-_MOST_STATES = 12
+_MOST_STATES = 6
 
 
 def quantity(variable: Variable, value: float) -> str:
@@ -57,13 +57,15 @@ def describe_analysis(analysis: Analysis) -> list[str]:
     lines = [f"{verdict} for small disturbances, about {where}."]
     if count := analysis.spectrum.neutral:
         states = analysis.neutral_states
-        listed = ", ".join(states[:_MOST_STATES]) + ", ..." * (len(states) > _MOST_STATES)
+        listed = ", ".join(states[:_MOST_STATES]) + " and more" * (len(states) > _MOST_STATES)
         lines.append(f"{count} neutral mode{'s' * (count > 1)} (a root at 0), in {listed}.")
     if analysis.margins:
         lines += _margin_lines(analysis.margins)
     if critical := analysis.critical:
         name, tried = critical.variable.name, critical.scanned[:, 0]
-        if math.isnan(critical.value):
+        if math.isnan(critical.value) and len(tried) == 1:
+            lines.append(f"No other value of {name} could be analysed.")
+        elif math.isnan(critical.value):
             ends = " to ".join(quantity(critical.variable, value) for value in (tried[0], tried[-1]))
             lines.append(f"Stability does not change with {name} from {ends}.")
         else:

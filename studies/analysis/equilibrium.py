@@ -14,7 +14,7 @@ from ...graph.start import Residual, solve
 from .probe import Point, Probe, names_of
 
 _AT_REST = 1e-6
-_AIM = 1e-11
+_AIM = 1e-10
 _JACOBIANS, _STEPS_A_JACOBIAN = 25, 30
 
 
@@ -79,18 +79,20 @@ def settle(probe: Probe, progress: Progress | None = None) -> None:
     memory, order = probe.memory, probe.order
     moving = np.concatenate([np.ones(order, bool), np.isfinite(probe.delays)])
     unknowns, answers = probe.unknowns[moving], probe.answers[moving]
+    # A wire may carry a stiffness of 10⁶ beside an angle, so delayed values are taken relative to their size.
+    scale = np.concatenate([np.ones(order), np.maximum(np.abs(memory[unknowns[order:]]), 1.0)])
 
     def residual(values: Vector) -> Vector:
         if progress:
             progress(0, 1)
-        memory[unknowns] = values
-        left = memory[answers] if probe.evaluate() else np.full(len(values), np.nan)
+        memory[unknowns] = values * scale
+        left = memory[answers] / scale if probe.evaluate() else np.full(len(values), np.nan)
         left[order:] -= values[order:]
         return left
 
     probe.set_sampling(True)
     with np.errstate(all="ignore"):
-        guess = memory[unknowns]
+        guess = memory[unknowns] / scale
         left = np.abs(residual(_newton(residual, guess)))
         if not left.max(initial=0.0) <= _AT_REST:
             left = np.abs(residual(_newton(residual, solve(residual, guess, _AT_REST))))

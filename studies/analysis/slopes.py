@@ -72,10 +72,12 @@ def differentiate(
                 jumps[:, column] = steepens & _steepens(narrow, differences(cell, nudge / 16)[1], floor)
             jumps[:, column] |= ~np.isfinite(odd)
     probe.memory[:] = base
-    for path in _origins(calls, watched, jumps[:, jumps[rows].any(axis=0)]):
+    # Rounding errors steepen too, but stay far below the other slopes of their row.
+    jumps[rows] &= ~(np.abs(matrix) < 1e-3 * np.abs(matrix).max(axis=1, keepdims=True, initial=0.0))
+    for path in _origins(calls, watched, jumps, rows):
         message = "it cannot be linearised here: it jumps, or its slope is infinite"
         raise InputError(message, probe.plan.flat.places[path])
-    cornered = _origins(calls, watched, corners[:, corners[rows].any(axis=0)])
+    cornered = _origins(calls, watched, corners, rows)
     notes = [f"{path} has a corner here; the slopes on its two sides are averaged" for path in cornered]
     _average_lags(matrix, bends, probe.order)
     return Slopes(matrix, notes + _discrete_parts(probe, calls, causes, effects, hold))
@@ -118,16 +120,22 @@ def _upstream(probe: Probe, effects: Indices) -> list[Call]:
     return [call for call in calls if call in needed]
 
 
-def _origins(calls: list[Call], watched: Indices, marked: Mask) -> list[str]:
-    """The blocks whose outputs are marked in a column in which their inputs are not."""
-
-    def any_marked(slots: list[Slot]) -> Mask:
-        return np.asarray(marked[np.isin(watched, cells_of(slots))].any(axis=0))
-
-    if not marked.any():
-        return []
-    blocks = [call for call in calls if call.block or call.inner]
-    return sorted({c.path for c in blocks if (any_marked(_written(c)) & ~any_marked(c.reads)).any()})
+def _origins(calls: list[Call], watched: Indices, marked: Mask, rows: Indices) -> list[str]:
+    """Follow the marks of some rows upstream, column by column, to the blocks at which they begin."""
+    marked = marked[:, marked[rows].any(axis=0)]
+    reached = np.zeros_like(marked)
+    reached[rows] = marked[rows]
+    origins, moved = set(), marked.size > 0
+    spans = [[np.isin(watched, cells_of(own)) for own in (_written(c), c.reads)] for c in calls if moved]
+    while moved:
+        before = reached.sum()
+        for call, (written, read) in zip(calls[::-1], spans[::-1], strict=True):
+            columns = reached[written].any(axis=0)
+            reached[read] |= marked[read] & columns
+            if (call.block or call.inner) and (columns & ~marked[read].any(axis=0)).any():
+                origins.add(call.path)
+        moved = reached.sum() > before
+    return sorted(origins)
 
 
 def _discrete_parts(
