@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -197,9 +198,12 @@ class SettingsForm(QWidget):
         axes = self.block.bound_axes if self.block else {}
         axis = axes.get(str(self.settings[key].size))
         names = axis.channels if axis and len(axis.shape) == 1 else []
-        dialog = TableEditor(
-            self, key, self.scope.follow(self._raw(key))[0], names, lambda raw: self._fault(key, raw)
-        )
+        raw, scope = self.scope.follow(self._raw(key))
+        with suppress(InputError):
+            # A formula for a whole vector has no cells, so its values stand in for it.
+            if isinstance(raw, str) and not isinstance(value := scope.quantity(raw).value, float):
+                raw = value.tolist()
+        dialog = TableEditor(self, key, raw, names, lambda raw: self._fault(key, raw))
         dialog.accepted.connect(lambda: self.edited.emit(key, dialog.value()))
         dialog.open()
         return dialog

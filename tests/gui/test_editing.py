@@ -169,7 +169,7 @@ def test_the_inspector_checks_as_you_type_edits_tables_and_promotes(drive):
     dialog = user.editor.inspector.form.edit_table("values")
     dialog.table.item(3, 0).setText("20 deg")
     dialog.accept()
-    assert user.data["blocks"]["plan"]["values"][3] == ["20 deg", "105 deg"]
+    assert user.data["blocks"]["plan"]["values"][3] == ["20 deg", pytest.approx(np.radians(105))]
 
 
 def test_wires_are_bent_cut_and_restored_and_blocks_aligned(drive):
