@@ -1,10 +1,10 @@
 import numpy as np
 import pytest
+from editor_driver import LEFT, PLAIN
 from PySide6.QtCore import QPoint, Qt
 from PySide6.QtTest import QTest
 
 import motorloop
-from editor_driver import LEFT, PLAIN
 
 PLAN = """format = 1
 

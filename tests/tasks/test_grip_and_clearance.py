@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 from scipy.spatial.transform import Rotation
+from support import build, respond
 
 import motorloop
-from support import build, respond
 
 GRAVITY = 9.81
 
