@@ -32,6 +32,8 @@ _LEG_MOBILITY, _TRUNK_MOBILITY = 1e4, 0.2
 """How freely joints give way to a task, against 1 for an arm."""
 _GIVE = 0.3
 """About |J|² of an arm, in m²: the hand's task is half met when it is this soft."""
+_NEAR = 0.1
+"""In metres. Within this distance of its goal, the hand's task hardens."""
 _ROUNDS = 8
 
 
@@ -164,7 +166,8 @@ class PrioritisedIK(Biped, SampledBlock):
             if attempt == 0 and reaching > 1e-9:
                 away = (rows[_HAND, n], rows[_HAND + 1, n], rows[_HAND + 2, n])
                 # A far goal pulls with a bounded force, so that a stretched arm stays calm.
-                softness = _GIVE * (max(1.0 / reaching - 1.0, 0.0) + math.sqrt(dot(away, away))) + 1e-3
+                slack = min(math.sqrt(dot(away, away)), dot(away, away) / _NEAR)
+                softness = _GIVE * (max(1.0 / reaching - 1.0, 0.0) + slack + 1e-3)
                 for row in range(_HAND, _ROWS):
                     rows[row, n] *= pace
                     _impose(rows, row, softness, freedom, gain, change)
