@@ -8,6 +8,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import (
     QCheckBox,
@@ -201,8 +202,10 @@ class SettingsForm(QWidget):
         raw, scope = self.scope.follow(self._raw(key))
         with suppress(InputError):
             # A formula for a whole vector has no cells, so its values stand in for it.
-            if isinstance(raw, str) and not isinstance(value := scope.quantity(raw).value, float):
-                raw = value.tolist()
+            value = np.asarray(scope.quantity(raw).value).tolist()
+            if isinstance(value, list):
+                pairs = zip(raw if isinstance(raw, list) else value, value, strict=True)
+                raw = [row if isinstance(row, list) and isinstance(own, str) else own for own, row in pairs]
         dialog = TableEditor(self, key, raw, names, lambda raw: self._fault(key, raw))
         dialog.accepted.connect(lambda: self.edited.emit(key, dialog.value()))
         dialog.open()
