@@ -20,12 +20,9 @@ def shipped(name):
 
 @pytest.mark.parametrize("speed", [0.02, 0.06])
 def test_the_gait_emerges_from_20_random_postures(speed):
-    simulation = motorloop.Simulation("walknet", {"speed": speed})
-    kind, starts = motorloop.block_types()["KinematicWalker"], set()
+    diagram, starts = motorloop.load("walknet"), set()
     for seed in range(20):
-        simulation.reset()
-        simulation.set_state("insect.posture", kind({"scatter": 0.01, "seed": seed})._posture)
-        result = simulation.run()
+        result = motorloop.simulate(diagram, {"speed": speed, "posture": seed})
         starts.add(result["swing"][:400].tobytes())
         late = result.time >= 20
         time, swing, position = result.time[late], result["swing"][late], result["position"][late]
@@ -38,6 +35,17 @@ def test_the_gait_emerges_from_20_random_postures(speed):
         else:
             assert min(footfalls.swing_overlap(time, swing[:, k::2]) for k in (0, 1)) > 0.75, seed
     assert len(starts) == 20
+
+
+def test_a_leg_that_is_folded_against_its_stop_steps_again():
+    simulation = motorloop.Simulation("walknet", {"speed": 0.02}, duration=10)
+    simulation.run(1)
+    posture = simulation["insect.angles"]
+    posture[5] = np.radians([-90, -50, 155])
+    simulation.set_state("insect.posture", posture)
+    result = simulation.run()
+    late = result.time > 5
+    assert min(footfalls.swing_count(result.time[late], result["swing"][late])) >= 3
 
 
 def test_nothing_in_the_controller_reads_the_time():
