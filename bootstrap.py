@@ -70,7 +70,7 @@ def main(words: list[str]) -> int:
         say(__doc__ or "")
         return 2
     task, rest = words[0], words[1:]
-    install(EXTRAS.get(task, "all" if task in ("fit", "tune", "sweep") else ""))
+    install(EXTRAS.get(task, "" if task in ("run", "check", "list") else "all"))
     if task in ("gui", "export", "test", "benchmark") or "--plot" in rest:
         provide_qt(f"{DRAWING} {WINDOWS}" if task == "gui" else DRAWING)
     checks = {

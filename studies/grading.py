@@ -19,6 +19,7 @@ from ..graph.diagram import Diagram, load
 from ..graph.errors import InputError, MotorloopError, Place
 from ..graph.files import PathLike
 from ..graph.runtime import jit
+from ..graph.simulation import simulate
 from ..graph.writers import as_text
 from .verify import variants, verify
 
@@ -113,6 +114,7 @@ def _serve(pipe: Any, rubric: Rubric, plugins: list[Path]) -> None:
     """Send the seconds to be waited for the next word (None for the time limit), and the grades."""
     for plugin in plugins:
         registry.load_plugin(plugin)
+    simulate(Diagram(duration=0))  # loads numba and the scheduler, which no submission should pay for
     jit.listeners.append(lambda name: pipe.send(_GRACE))
     jit.finish_listeners.append(lambda: pipe.send(None))
     while True:

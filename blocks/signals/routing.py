@@ -39,7 +39,11 @@ class Select(Block):
 
     def caption(self) -> str:
         picked = [*(self.channels or []), *(self.columns or [])]
-        return ", ".join(map(str, picked)) if 0 < len(picked) <= 3 else f"{len(picked)} channels"
+        if 0 < len(picked) <= 3:
+            return ", ".join(map(str, picked))
+        if self.columns:
+            return f"{len(self.channels or ()) or 'all'} × {len(self.columns)}"
+        return f"{len(picked) or 'all'} channels"
 
     def setup(self) -> None:
         whole = self.u if self.u.shape else self.u._replace(shape=(1,))

@@ -18,6 +18,7 @@ from .kernels import (
 )
 from .parameters import REQUIRED, ByName, Choice, File, Flag, Names, Parameter, Structure, Text
 from .signal import Signal
+from .timeline import Timeline
 
 __all__ = [
     "ANY",
@@ -49,6 +50,7 @@ __all__ = [
     "State",
     "Structure",
     "Text",
+    "Timeline",
     "Vector",
     "Work",
     "compiled",

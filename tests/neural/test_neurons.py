@@ -49,7 +49,7 @@ def test_a_net_from_a_file_equals_its_matrices(layers, tmp_path):
         ({"bias_1": [1, np.nan]}, "must hold finite numbers"),
         ({"weights_3": np.ones((2, 2))}, "no 'weights_2'"),
         ({"activations": ["tanh", "sigmod"]}, "did you mean 'sigmoid'"),
-        ({"bias_1": np.array([{}, {}])}, "not an .npz file of plain arrays"),
+        ({"bias_1": np.array([{}, {}])}, "'bias_1' holds Python objects"),
     ],
 )
 def test_a_bad_weight_file_is_explained(layers, change, message, tmp_path):
