@@ -124,8 +124,8 @@ class Concatenate(Block):
         self.name_ports("u", self.count)
 
     def setup(self) -> None:
-        units = [signal.unit for signal in self.u if signal.unit is not None]
-        unit = units[0] if units and all(fits(units[0], other) for other in units) else None
+        units = [signal.unit for signal in self.u]
+        unit = units[0] if all(other is not None and fits(units[0], other) for other in units) else None
         given = tuple(str(name) for name in self.channels or ()) or None
         widest = max(self.u, key=lambda signal: signal.size)
         if self.stack:

@@ -13,6 +13,7 @@ from pathlib import Path
 from ...graph import files, resources
 from ...graph.diagram import load
 from ...graph.errors import InputError
+from ...graph.extras import MissingExtra
 from ...studies import grading
 from ...studies.lessons import solved
 from ...studies.verify import verify
@@ -75,10 +76,15 @@ def execute(options: argparse.Namespace) -> int:
     notes: dict[str, None] = {}
     for diagram in diagrams:
         name = Path(diagram.path or "").stem
-        with ProgressBar(name) as progress:
-            verdicts = verify(
-                diagram, shared.parameters(options), progress=progress, **shared.run_settings(options)
-            )
+        try:
+            with ProgressBar(name) as progress:
+                overrides = shared.parameters(options), shared.run_settings(options)
+                verdicts = verify(diagram, overrides[0], progress=progress, **overrides[1])
+        except MissingExtra as error:
+            if options.diagrams:
+                raise
+            notes[f"{name} was left out: {error.message}"] = None
+            continue
         for verdict in verdicts:
             rows.append((name, *verdict.cells()))
             if not verdict.met and (why := verdict.failure or verdict.expectation.known_miss):

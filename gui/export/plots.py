@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import html
 from collections.abc import Sequence
+from dataclasses import replace
 
 import pyqtgraph as pg
 from PySide6.QtCore import Qt
@@ -46,4 +47,12 @@ def save_plots(requests: Sequence[Request], frame: Frame, path: files.PathLike) 
 def save_plot(result: Result, path: files.PathLike) -> None:
     """Draw every recorded signal against time."""
     frame = Frame(result, len(result.time) - 1, float(result.time[-1]) or 1.0)
-    save_plots(recorded_requests(result.signals)[:_MOST_PLOTS], frame, path)
+    requests = recorded_requests(result.signals)[:_MOST_PLOTS]
+    save_plots([replace(r, kind="raster") if _is_on_off(result, r) else r for r in requests], frame, path)
+
+
+def _is_on_off(result: Result, request: Request) -> bool:
+    """Several channels that are 0 or 1, such as footfalls, would hide each other as lines."""
+    values = result[request.ports[0]]
+    is_switched = values.any() and ((values == 0) | (values == 1)).all()
+    return bool(len(request.ports) == 1 and values[0].size > 2 and is_switched)

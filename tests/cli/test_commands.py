@@ -8,6 +8,7 @@ from support import delay_equation
 
 import motorloop
 from motorloop.cli.main import main
+from motorloop.graph import resources
 
 
 def test_run_writes_csv_at_full_precision(tmp_path):
@@ -85,3 +86,15 @@ def test_check_prints_the_schedule_and_list_the_contents(capsys):
     assert "15 ms" in out
     assert "stretch_reflex" in out
     assert "MuscleTendonUnit" in out
+
+
+def test_verifying_everything_goes_on_past_a_missing_extra(monkeypatch, capsys):
+    shipped = resources.available
+    few = {name: shipped("diagram")[name] for name in ("mujoco_reflex", "lesson01_feedback")}
+    monkeypatch.setattr(resources, "available", lambda kind: few if kind == "diagram" else shipped(kind))
+    monkeypatch.setitem(sys.modules, "mujoco", None)
+    assert main(["verify"]) == 0
+    out, err = capsys.readouterr()
+    assert "lesson01_feedback" in out
+    assert "mujoco_reflex was left out: a MuJoCoPlant needs mujoco" in err
+    assert main(["verify", "mujoco_reflex"]) == 2
