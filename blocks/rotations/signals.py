@@ -40,7 +40,7 @@ def direction(value: Any, key: str) -> Vector:
     """A setting as a unit vector."""
     size = np.linalg.norm(three_numbers(value, key))
     if not size:
-        raise InputError("a direction must not be zero", key=key)
+        raise InputError("a direction must not be zero: give three numbers, not all zero", key=key)
     return np.asarray(value) / size
 
 
