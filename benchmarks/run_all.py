@@ -11,9 +11,10 @@ HEADER = "| Measure | Motorloop | Baseline | Figure | Target | |\n|---|---|---|-
 
 def main(names: list[str]) -> int:
     """Return 1 if a benchmark could not run. A missed target is only reported."""
-    found = [
-        p for p in sorted(Path(__file__).parent.glob("*.py")) if "\ndef main() ->" in p.read_text("utf-8")
-    ]
+    scripts = sorted(path for path in Path(__file__).parent.glob("*.py") if path.name != "run_all.py")
+    found = [path for path in scripts if "\ndef main(" in path.read_text("utf-8")]
+    if unknown := set(names) - {path.stem for path in found}:
+        sys.exit(f"there is no benchmark {', '.join(sorted(unknown))}")
     status = 0
     for path in found:
         if not names or path.stem in names:
