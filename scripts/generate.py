@@ -1,6 +1,6 @@
-"""Write what is made from the code: docs/blocks.md, docs/results.md and the gallery's pictures.
+"""Write what is made from the code: the block reference, the table of results and the pictures.
 
-python scripts/generate.py [blocks] [results] [pictures]
+python scripts/generate.py [blocks] [results] [pictures] [screenshot]
 """
 
 from __future__ import annotations
@@ -132,13 +132,33 @@ def pictures() -> None:
         Image.open(picture).quantize(64).save(picture, optimize=True)
 
 
+def screenshot() -> None:
+    """The README's picture: the editor in a window, after a run of `reach`."""
+    from PySide6.QtTest import QTest
+
+    from motorloop.gui.application import has_display
+    from motorloop.gui.desk import Desk
+
+    if not has_display():
+        sys.exit("the screenshot needs a display")
+    editor = Desk().edit(motorloop.load("reach"))
+    QTest.qWait(500)
+    editor.run()
+    while editor.session.is_playing:
+        QTest.qWait(50)
+    QTest.qWait(500)
+    editor.grab().save(str(ROOT / "docs" / "editor.png"))
+    editor.close()
+
+
 def main(wanted: list[str]) -> None:
     """Write what is asked for, or everything."""
     for name, text in (("blocks", block_reference), ("results", results)):
         if name in wanted or not wanted:
             (ROOT / "docs" / f"{name}.md").write_text(text(), encoding="utf-8", newline="\n")
-    if "pictures" in wanted or not wanted:
-        pictures()
+    for draw in (screenshot, pictures):
+        if draw.__name__ in wanted or not wanted:
+            draw()
 
 
 if __name__ == "__main__":

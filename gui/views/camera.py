@@ -16,8 +16,9 @@ PRESETS = {"Oblique": (-55.0, 18.0), "Front": (0.0, 0.0), "Side": (-90.0, 0.0), 
 
 
 def _points(shapes: Sequence[Shape]) -> Matrix:
-    """The points that should be in view. The ground may be far larger than what stands on it."""
-    wanted = [s for s in shapes if s.colour != "ground" and s.kind != "arrow"] or shapes
+    """The points that should be in view. The ground, or the path walked, may be far larger than a body."""
+    ignored = ("arrow", "trace") if any(shape.colour == "bone" for shape in shapes) else ("arrow",)
+    wanted = [s for s in shapes if s.colour != "ground" and s.kind not in ignored] or shapes
     return np.vstack([np.zeros((0, 3)), *(shape.points for shape in wanted)])
 
 
@@ -75,8 +76,8 @@ class Camera:
         if len(points):
             seen = (points - self.centre) @ self.axes[:2].T
             low, high = seen.min(axis=0), seen.max(axis=0)
-            self.reach = max(self.reach, 0.55 * float((high - low).max()))
-            room = 0.92 * self.reach
+            self.reach = max(self.reach, 0.6 * float((high - low).max()))
+            room = 0.85 * self.reach
             self.centre = (
                 self.centre + (np.maximum(high - room, 0) + np.minimum(low + room, 0)) @ self.axes[:2]
             )
