@@ -4,15 +4,22 @@ from __future__ import annotations
 
 import math
 
-from ...graph.contract import ByName, Data, Input, Output, Parameter, Vector, output
+from ...graph.contract import ByName, Data, Input, Output, Parameter, Vector, compiled, output
 from .constants import MuscleNames
+
+
+@compiled(checked=False, inline=True)
+def saturated(speed: float, saturation_speed: float) -> float:
+    """A speed as a spindle reports it: as it is if slow, and never more than `saturation_speed`."""
+    return speed / (1.0 + abs(speed) / saturation_speed)
 
 
 class Spindle(MuscleNames):
     """A muscle spindle's firing rates, from the stretch s = (l - λ)/lo and the speed v = l'/lo.
 
     Ia = rest + length_gain s + velocity_gain sign(v)|v|^exponent, and II = rest + length_gain s.
-    Neither falls below 0. The γ drive sets λ, and scales the response to speed.
+    Neither falls below 0. The γ drive sets λ, and scales the response to speed. Real spindles are
+    most sensitive to small movements: with a saturation speed vs, v becomes v / (1 + |v|/vs).
     """
 
     source = "The power law follows Prochazka and Gorassini (1998), J Physiol 507"
@@ -23,6 +30,7 @@ class Spindle(MuscleNames):
     length_gain = Parameter(200.0, "Hz", help="The rate added by a stretch of lo.")
     velocity_gain = Parameter(65.0, "Hz", help="The rate added by a speed of lo a second.")
     exponent = Parameter(1.0, "1", positive=True, help="1 is linear; recordings suggest 0.5 to 0.6.")
+    saturation_speed = Parameter(math.inf, "1/s", positive=True, help="vs, in lo a second.")
     fibre_length = Input("muscles", "m")
     fibre_velocity = Input("muscles", "m/s", default=0.0)
     threshold = Input("muscles", "m", default="optimal", help="λ: the static γ drive. lo if unwired.")
@@ -41,6 +49,7 @@ class Spindle(MuscleNames):
         length_gain: float,
         velocity_gain: float,
         exponent: float,
+        saturation_speed: float,
         fibre_length: Vector,
         fibre_velocity: Vector,
         threshold: Vector,
@@ -50,7 +59,8 @@ class Spindle(MuscleNames):
     ) -> None:
         for m in range(optimal.size):
             static = rest + length_gain * (fibre_length[m] - threshold[m]) / optimal[m]
-            speed = math.copysign(abs(fibre_velocity[m] / optimal[m]) ** exponent, fibre_velocity[m])
+            speed = saturated(fibre_velocity[m] / optimal[m], saturation_speed)
+            speed = math.copysign(abs(speed) ** exponent, speed)
             primary[m] = max(static + velocity_gain * dynamic_drive[m] * speed, 0.0)
             secondary[m] = max(static, 0.0)
 

@@ -100,7 +100,11 @@ def test_the_reflex_and_the_sensors_follow_their_equations():
     inputs = {"desired_length": 0.09, "fibre_length": [0.1, 0.01], "fibre_velocity": 0.2, "open_loop": 0.1}
     settings = {"optimal_length": [0.1, 0.1], "kd": 0.05}
     np.testing.assert_allclose(respond("LambdaController", settings, inputs, "stimulation")[1][0], [0.4, 0])
+    slower = respond("LambdaController", settings | {"saturation_speed": 2}, inputs, "stimulation")[1][0]
+    np.testing.assert_allclose(slower, [0.35, 0])
     inputs = {"fibre_length": 0.11, "fibre_velocity": 0.4}
     rate = respond("Spindle", {"optimal_length": 0.1, "exponent": 0.5}, inputs, "primary")[1][0]
     assert rate == pytest.approx(50 + 20 + 130)
+    rate = respond("Spindle", {"optimal_length": 0.1, "saturation_speed": 1}, inputs, "primary")[1][0]
+    assert rate == pytest.approx(50 + 20 + 65 * 4 / 5)
     assert respond("TendonOrgan", {}, {"force": 142}, "rate")[1][0] == pytest.approx(60 * np.log(2))

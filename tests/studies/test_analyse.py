@@ -123,6 +123,17 @@ SMALL = {"stretch_reflex": {"load": "0.001 N*m"}, "reach": {"extent": 0, "push":
 
 @pytest.mark.parametrize("name", SMALL)
 def test_muscle_loops_decay_just_below_the_predicted_delay_and_grow_just_above(name):
+    critical = analyse(name, critical="afferent_delay").critical.value
+    for factor, least, most in ((0.95, 0, 0.5), (1.05, 2, math.inf)):
+        result = motorloop.simulate(
+            name, {"afferent_delay": factor * critical}, duration=20, watch=["arm.angles"]
+        )
+        early, late = (np.ptp(result["arm.angles"][abs(result.time - t) < 0.5], 0).max() for t in (4, 19))
+        assert least < late / early < most
+
+
+@pytest.mark.parametrize("name", SMALL)
+def test_so_they_do_after_a_tiny_disturbance_and_at_the_predicted_frequency(name):
     found = analyse(name, SMALL[name], critical="afferent_delay")
     assert any("muscles has a corner" in note for note in found.notes)
     for factor in (0.95, 1.05):
