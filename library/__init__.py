@@ -6,7 +6,7 @@ from ..blocks.mechanics.body import Body
 from ..graph import resources, writers
 from .primitives.export import write_bvh
 from .readers.body_file import read_body
-from .readers.mjcf import read_mjcf
+from .readers.mjcf import model_files, read_mjcf
 from .readers.tables import read_table
 from .readers.urdf import read_urdf
 from .readers.weights import read_weights
@@ -25,5 +25,6 @@ resources.add_folder("weights", _HERE / "weights", ".npz")
 resources.set_reader("weights", read_weights)
 resources.set_reader("body", _read_any_body)
 resources.set_reader("mjcf", read_mjcf)
+resources.set_reader("mjcf_files", model_files)
 resources.set_reader("recording", read_table)
 writers.WRITERS[".bvh"] = write_bvh

@@ -6,6 +6,7 @@ import copy
 import threading
 import warnings
 from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -101,6 +102,9 @@ class MuJoCoPlant(Block):
         self._whole = mujoco.mjtState.mjSTATE_INTEGRATION
         self._workspaces = threading.local()
         self._start()
+
+    def files_read(self) -> Iterable[Path]:
+        return resources.read("mjcf_files", self.file)
 
     def _name_what_is_left_out(self) -> None:
         model, sleep = self.model, int(self._mujoco.mjtEnableBit.mjENBL_SLEEP)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import inspect
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
 from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 import numpy as np
@@ -15,7 +16,7 @@ from ..language.scope import Scope
 from ..language.units import Unit
 from .fields import Field, Input, Inputs, Output, Outputs, State, Stored, Typed, Work
 from .kernels import TIMES, Kernel, Vector
-from .parameters import REQUIRED, Parameter, Setting
+from .parameters import REQUIRED, File, Parameter, Setting
 from .signal import Signal
 
 if TYPE_CHECKING:
@@ -128,6 +129,11 @@ class Block:
     def repeating_edges(self) -> Iterable[tuple[float, float]]:
         """The period and first time of each edge that repeats."""
         return ()
+
+    def files_read(self) -> Iterable[Path]:
+        """The files that have to go with the block to a cluster: those of its File settings."""
+        paths = (getattr(self, name) for name, setting in self.settings.items() if isinstance(setting, File))
+        return [path for path in paths if isinstance(path, Path)]
 
     def explain(self, error: BaseException) -> str:
         """The message for an exception from a kernel, which can pass only constants and numbers."""

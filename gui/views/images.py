@@ -2,16 +2,20 @@
 
 from __future__ import annotations
 
+import math
+
 import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QRectF
 from PySide6.QtGui import QColor
+from scipy.ndimage import maximum_filter1d
 
 from ...graph.contract import Matrix, Signal
 from ..theme import theme
 from .base import Frame, Plot, columns, display_unit
 
 _MOST_TICKS, _MOST_LETTERS, _MOST_COLUMNS = 24, 36, 1500
+_FEWEST_PIXELS = 200
 
 
 class ImagePlot(Plot):
@@ -105,8 +109,10 @@ class Raster(ImagePlot):
 
     def draw(self, frame: Frame) -> None:
         on = columns(frame.result, self.request.ports[0])[: frame.row + 1] > 0.5
-        # A spike that is shorter than a column of the image still has to show.
-        stride = len(on) // _MOST_COLUMNS
+        # A spike that is shorter than a pixel, or than a column of the image, still has to show.
+        shown = self.viewRange()[0][1] - self.viewRange()[0][0] if self._span else frame.duration
+        pixels = max(self.vb.width(), _FEWEST_PIXELS) * frame.time / max(shown, 1e-9)
+        stride = math.ceil(len(on) / min(max(pixels, 1), _MOST_COLUMNS))
         if stride > 1:
-            on = np.repeat(np.logical_or.reduceat(on, np.arange(0, len(on), stride)), stride, axis=0)
+            on = maximum_filter1d(on.astype(np.uint8), 2 * stride, axis=0)
         self.show_over_time(frame, on.astype(np.uint8), (0, 1))

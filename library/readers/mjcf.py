@@ -18,6 +18,7 @@ from .xml_tree import xml_text
 
 # MuJoCo accepts XML that is not well formed, so its tags are counted without a parser.
 _TAG = re.compile(r"<!--.*?(?:-->|\Z)|<(/?!?[\w:]+)([^<>]*)", re.DOTALL)
+_FILE = re.compile(r"""\bfile[a-z]*\s*=\s*(?:"([^"]*)"|'([^']*)')""")
 _POSTURES = 4000
 
 
@@ -38,6 +39,18 @@ def read_mjcf(path: Path) -> Any:
     except (ValueError, MemoryError, mujoco.FatalError, mujoco.UnexpectedError) as error:
         message = " ".join(str(error).removeprefix("Error: ").split())
         raise InputError(f"MuJoCo cannot load the model: {message}", Place(str(path))) from None
+
+
+def model_files(path: Path) -> list[Path]:
+    """A model's file, those that it includes, and its meshes, textures, height fields and skins."""
+    parts: dict[Path, int] = {}
+    _count_elements(path, path.parent, (), parts)
+    tags = [found[2] for part in parts for found in _TAG.finditer(xml_text(part)) if found[1]]
+    assets = {_attribute(tag, key) for tag in tags for key in ("assetdir", "meshdir", "texturedir")}
+    names = {value or other for tag in tags for value, other in _FILE.findall(tag)}
+    homes = {path.parent, *(part.parent for part in parts)}
+    paths = (home / folder / name for home in homes for folder in assets for name in names)
+    return [path, *sorted(filter(os.path.isfile, paths))]
 
 
 def _specification(mujoco: Any, path: Path) -> Any:

@@ -16,7 +16,6 @@ from pathlib import Path
 from typing import Any
 
 from ...graph import files, registry
-from ...graph.contract import File
 from ...graph.errors import InputError
 from ...graph.version import __version__
 from ..terms import Entry, Term
@@ -44,12 +43,11 @@ def needed_files(trial: Trial, variants: Iterable[Mapping[str, Any]] = ()) -> li
                     for k in scenario.terms
                 ]
                 for owner in (*flat.blocks.values(), *flat.composites.values(), *terms):
-                    keys = (key for key, setting in owner.settings.items() if isinstance(setting, File))
-                    found.update(getattr(owner, key) for key in keys)
+                    found.update(owner.files_read())
                 found.update(
                     lv.diagram.path for p, lv in flat.levels.items() if p and lv.diagram and lv.diagram.path
                 )
-    return sorted({_absolute(path) for path in found if isinstance(path, Path)})
+    return sorted({_absolute(path) for path in found})
 
 
 def with_texts(value: Any, change: Callable[[str], str]) -> Any:

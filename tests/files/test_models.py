@@ -9,6 +9,10 @@ from support import build, shared
 import motorloop
 from motorloop import InputError
 from motorloop.graph import resources
+from motorloop.studies.batch.bundle import Bundle, needed_files
+from motorloop.studies.batch.trial import Trial
+from motorloop.studies.terms import Entry
+from motorloop.studies.variation import Case
 
 MASS = '<inertial><mass value="1"/><inertia ixx="1" iyy="1" izz="1" ixy="0" ixz="0" iyz="0"/></inertial>'
 ROBOT = f"""<robot name="r">
@@ -234,3 +238,25 @@ def test_the_real_arm_bends_its_elbow_by_its_own_muscle(mujoco):
     }
     result = motorloop.simulate(build(blocks, [("drive.y", "arm.controls")], {"q": "arm.angles"}))
     assert result["q.elbow"][-1] > 1
+
+
+def test_the_files_of_a_model_go_with_it_to_a_cluster(mujoco, tmp_path):
+    (home := tmp_path / "home").joinpath("shapes").mkdir(parents=True)
+    (home / "shapes" / "tip.obj").write_text("v 0 0 0\nv 0.1 0 0\nv 0 0.1 0\nv 0 0 0.1\n")
+    (home / "limb.xml").write_text(
+        '<mujoco><body><joint axis="0 1 0"/><geom type="mesh" mesh="tip"/></body></mujoco>'
+    )
+    (home / "model.xml").write_text(
+        '<mujoco><compiler meshdir="shapes"/><asset><mesh file="tip.obj"/></asset>'
+        '<worldbody><include file="limb.xml"/></worldbody></mujoco>'
+    )
+    diagram = build({"plant": ("MuJoCoPlant", {"file": "model.xml"})}, [])
+    diagram.record["angles"] = "plant.angles"
+    diagram.save(home / "swing.toml")
+    here = motorloop.simulate(diagram, duration=0.1)["angles"]
+    trial = Trial.checked(Case.of(diagram, None, {}), [Entry({"signal": "angles"}, diagram.place)])
+    bundle = Bundle.of(trial, needed_files(trial))
+    home.rename(tmp_path / "hidden")
+    there = motorloop.simulate(bundle.unpack()[0].case.diagram, duration=0.1)["angles"]
+    assert here[-1] != 0
+    np.testing.assert_array_equal(there, here)
