@@ -15,6 +15,8 @@ import motorloop
 from motorloop.blocks.planning.planner import WavePlanner
 from motorloop.blocks.planning.roadmap import Roadmap
 
+_UNSEEN = 1000
+
 
 def build(planner: WavePlanner) -> None:
     """A new roadmap with all its networks: the whole one, and one for each grip and route."""
@@ -24,9 +26,12 @@ def build(planner: WavePlanner) -> None:
 
 
 def reliability(count: int) -> None:
-    """No scene is left out as unsolvable, so the share of solvable ones that succeed is no lower."""
+    """No scene is left out as unsolvable, so the share of solvable ones that succeed is no lower.
+
+    The planner's constants were chosen on the scenes below `_UNSEEN`.
+    """
     solved, distances, queries = 0, [], []
-    for seed in range(count):
+    for seed in range(_UNSEEN, _UNSEEN + count):
         scene = bridge_scene(seed)
         planner, reach, transport = fetch_and_place(scene)
         solved += not (reach.failure or transport.failure)

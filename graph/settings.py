@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from . import limits
-from .contract.block import Entry
+from .contract.entry import Entry
 from .contract.parameters import Choice, Flag, Parameter, Text
 from .errors import InputError
 

@@ -30,6 +30,7 @@ from ...graph.contract import (
     output,
     update,
 )
+from ...graph.contract.entry import blaming, tables_in
 from ...graph.contract.timeline import Timeline
 from ...graph.errors import unknown
 from ...graph.language.scope import Scope
@@ -115,16 +116,11 @@ class MovementPlan(FormulaBlock):
     def prepare(self) -> None:
         self.track_entries = self._read_tracks()
         self.phase_entries: list[Phase] = []
-        if not isinstance(self.phases, list) or not all(isinstance(table, dict) for table in self.phases):
-            raise InputError("expected a list of tables", key="phases")
-        rows, scope = [self._origin], self.scope_of("phases")
-        for number, table in enumerate(self.phases, 1):
-            try:
-                self.phase_entries.append(Phase(table, scope))
+        rows = [self._origin]
+        for label, table in tables_in(self.phases, "phases", "phase"):
+            with blaming(label, "phases"):
+                self.phase_entries.append(Phase(table, self.scope_of("phases")))
                 rows.append(self._row(self.phase_entries[-1]))
-            except InputError as error:
-                where = f"phase {number}" + (f", '{error.key}'" if error.key else "")
-                raise InputError(f"{where}: {error.message}", key="phases") from None
         # Row 0 stands for the time before the first phase.
         phases = self.phase_entries
         self.timing = np.array([[0.0] * 4] + [[p.at, p.after, p.ramp, p.shape != "linear"] for p in phases])
@@ -145,20 +141,14 @@ class MovementPlan(FormulaBlock):
             raise InputError(f"a condition cannot use the track '{min(taken)}'", key="phases")
 
     def _read_tracks(self) -> dict[str, Track]:
-        tables = self.tracks
-        if (
-            not isinstance(tables, dict)
-            or not tables
-            or not all(isinstance(t, dict) for t in tables.values())
-        ):
+        tables = tables_in(self.tracks, "tracks", "track", named=True)
+        if not tables:
             raise InputError("expected a table for each track", key="tracks")
         tracks, starts = {}, []
-        for name, table in tables.items():
-            try:
+        for name, (label, table) in zip(self.tracks, tables, strict=True):
+            with blaming(label, "tracks"):
                 tracks[name] = track = Track(table, self.scope_of("tracks"))
                 starts.append(track.values(table.get("initial", 0.0), track.scope, "initial"))
-            except InputError as error:
-                raise InputError(f"track '{name}', '{error.key}': {error.message}", key="tracks") from None
         self._origin = np.nan_to_num(np.concatenate(starts))
         return tracks
 

@@ -8,7 +8,8 @@ import numpy as np
 
 from ...graph.contract import ANY, Data, Flag, Input, Output, Signal, Vector, output
 from ...graph.views import Shape
-from .model import Learned, for_each, rotation_matrices
+from ..mechanics.vectors import rotation_matrices
+from .model import Learned, for_each
 
 PLACE = ("x", "y", "z", "heading")
 _SOLID, _TRACED = 4, 16

@@ -14,16 +14,10 @@ import numpy as np
 from ...graph import resources
 from ...graph.contract import Block, File, Indices, InputError, Matrix, Signal, Vector
 from ...graph.errors import Place
+from ..mechanics.vectors import rotation_matrices
 
 TABLE_SIZE = 256
 STEP_LENGTH, DURATION, TURN = range(3)
-
-
-def rotation_matrices(vectors: Matrix) -> Matrix:
-    """The matrices of rotation vectors, by Rodrigues' formula. Leading axes are kept."""
-    angle = np.linalg.norm(vectors, axis=-1)[..., None, None]
-    skew = np.cross(np.eye(3), vectors[..., None, :])
-    return np.eye(3) + np.sinc(angle / math.pi) * skew + np.sinc(angle / (2 * math.pi)) ** 2 / 2 * skew @ skew
 
 
 @dataclass(frozen=True)

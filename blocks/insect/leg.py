@@ -20,11 +20,19 @@ from ...graph.contract import (
 from ...graph.errors import unknown
 from ...graph.views import Shape
 from ..mechanics.body import HINGE, Body
-from ..mechanics.vectors import Triple, cross, dot, plus, triple
+from ..mechanics.vectors import (
+    ORIGIN,
+    Triple,
+    cross,
+    dot,
+    length,
+    plus,
+    triple,
+    turned_about,
+)
 
 ORIGINS, DIRECTIONS, FOOT, LOWER, UPPER, WIDTH = 0, 9, 18, 21, 24, 27
 JOINTS = ("alpha", "beta", "gamma")
-ZERO = (0.0, 0.0, 0.0)
 Columns = tuple[Triple, Triple, Triple]
 
 _GIVE = 1e-4
@@ -62,21 +70,15 @@ def resting_angles(body: Body, feet: Sequence[str]) -> Matrix:
 
 
 @compiled(checked=False)
-def turned(a: Triple, axis: Triple, sine: float, cosine: float) -> Triple:
-    """A vector turned about an axis of unit length, by Rodrigues' formula."""
-    return plus(plus(plus(ZERO, cosine, a), sine, cross(axis, a)), (1.0 - cosine) * dot(a, axis), axis)
-
-
-@compiled(checked=False)
 def pose_leg(legs: Matrix, leg: int, angles: Triple) -> tuple[Triple, Columns]:
     """The foot's position, and its velocity at a unit rate of each joint."""
-    reach, pivot = ZERO, triple(legs, leg, FOOT)
-    first, second, third = ZERO, ZERO, ZERO
+    reach, pivot = ORIGIN, triple(legs, leg, FOOT)
+    first, second, third = ORIGIN, ORIGIN, ORIGIN
     for joint in range(2, -1, -1):
         origin, axis = triple(legs, leg, ORIGINS + 3 * joint), triple(legs, leg, DIRECTIONS + 3 * joint)
         sine, cosine = math.sin(angles[joint]), math.cos(angles[joint])
-        reach, pivot = turned(plus(plus(reach, 1.0, pivot), -1.0, origin), axis, sine, cosine), origin
-        second, third = turned(first, axis, sine, cosine), turned(second, axis, sine, cosine)
+        reach, pivot = turned_about(plus(plus(reach, 1.0, pivot), -1.0, origin), axis, sine, cosine), origin
+        second, third = turned_about(first, axis, sine, cosine), turned_about(second, axis, sine, cosine)
         first = cross(axis, reach)
     return plus(pivot, 1.0, reach), (first, second, third)
 
@@ -109,8 +111,8 @@ def turn_joints(legs: Matrix, leg: int, change: Triple, angles: Matrix) -> None:
 def yield_to(legs: Matrix, leg: int, columns: Columns, force: Triple, angles: Matrix) -> None:
     """Turn the joints by Jᵀ force, but no further than the Jacobian can be trusted."""
     change = dot(columns[0], force), dot(columns[1], force), dot(columns[2], force)
-    share = _LONGEST_CORRECTION / max(math.sqrt(dot(change, change)), _LONGEST_CORRECTION)
-    turn_joints(legs, leg, plus(ZERO, share, change), angles)
+    share = _LONGEST_CORRECTION / max(length(change), _LONGEST_CORRECTION)
+    turn_joints(legs, leg, plus(ORIGIN, share, change), angles)
 
 
 @compiled(checked=False)
@@ -122,7 +124,7 @@ def reach_for(legs: Matrix, leg: int, goal: Triple, passes: int, angles: Matrix)
         yield_to(legs, leg, columns, resistance(columns, miss, dot(miss, miss)), angles)
         foot, columns = pose_leg(legs, leg, triple(angles, leg, 0))
         miss = plus(goal, -1.0, foot)
-    return math.sqrt(dot(miss, miss))
+    return length(miss)
 
 
 def outline(legs: Matrix, leg: int, angles: Vector) -> Matrix:
@@ -132,12 +134,12 @@ def outline(legs: Matrix, leg: int, angles: Vector) -> Matrix:
         pivot, axis = points[joint], triple(legs, leg, DIRECTIONS + 3 * joint)
         sine, cosine = math.sin(angles[joint]), math.cos(angles[joint])
         for k in range(joint + 1, 4):
-            points[k] = plus(pivot, 1.0, turned(plus(points[k], -1.0, pivot), axis, sine, cosine))
+            points[k] = plus(pivot, 1.0, turned_about(plus(points[k], -1.0, pivot), axis, sine, cosine))
     return np.array(points)
 
 
 def draw_leg(points: Matrix) -> Iterator[Shape]:
     """The three segments between the points of an outline."""
-    length = float(np.linalg.norm(np.diff(points, axis=0), axis=1).sum())
+    span = float(np.linalg.norm(np.diff(points, axis=0), axis=1).sum())
     for k, share in enumerate((0.022, 0.018, 0.012)):
-        yield Shape("limb", points[k : k + 2], share * length)
+        yield Shape("limb", points[k : k + 2], share * span)

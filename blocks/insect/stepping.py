@@ -11,8 +11,8 @@ import math
 
 from ...graph.contract import Matrix, Vector, compiled
 from ...graph.linear_algebra import solve_in_place
-from ..mechanics.vectors import Triple, cross, dot, locate, plus, rotate, store, triple, turn_frame
-from .leg import LOWER, ORIGINS, UPPER, ZERO, pose_leg, reach_for, resistance, turn_joints, yield_to
+from ..mechanics.vectors import ORIGIN, Triple, cross, dot, locate, plus, rotate, store, triple, turn_frame
+from .leg import LOWER, ORIGINS, UPPER, pose_leg, reach_for, resistance, turn_joints, yield_to
 from .terrain import nearest_surface
 
 PLANTED, ANCHOR, CONTACT, TOUCH, FOOT_WIDTH = 0, 1, 4, 5, 9
@@ -32,7 +32,7 @@ _SKIN, _LONGEST_TWIST = 1e-6, 0.1
 def into_trunk(pose: Matrix, a: Triple) -> Triple:
     """A direction in the world, along the trunk's axes."""
     return plus(
-        plus(plus(ZERO, a[0], triple(pose, 0, 0)), a[1], triple(pose, 0, 3)), a[2], triple(pose, 0, 6)
+        plus(plus(ORIGIN, a[0], triple(pose, 0, 0)), a[1], triple(pose, 0, 3)), a[2], triple(pose, 0, 6)
     )
 
 
@@ -79,7 +79,7 @@ def move_joints(
             store(feet, leg, ANCHOR, locate(pose, 0, pose_leg(legs, leg, triple(angles, leg, 0))[0]))
         feet[leg, PLANTED], feet[leg, CONTACT] = grips * (_SLIDING if slides else 1.0), grips or is_held
         if not is_held:
-            turn_joints(legs, leg, plus(ZERO, dt, triple(rates, leg, 0)), angles)
+            turn_joints(legs, leg, plus(ORIGIN, dt, triple(rates, leg, 0)), angles)
 
 
 @compiled(checked=False)
@@ -94,7 +94,7 @@ def load_trunk(
     system[:] = 0.0
     for i in range(6):
         system[i, i] = _DRAG / size**2 if i < 3 else _DRAG
-    _add_wrench(system, 6, -drop * _DRAG / size**2, ZERO, triple(pose, 0, 6))
+    _add_wrench(system, 6, -drop * _DRAG / size**2, ORIGIN, triple(pose, 0, 6))
     for leg in range(legs.shape[0]):
         if feet[leg, PLANTED]:
             foot, columns = pose_leg(legs, leg, triple(angles, leg, 0))
@@ -149,7 +149,7 @@ def move_trunk(size: float, centre: Triple, twist: Vector, pose: Matrix) -> None
     goal = locate(pose, 0, plus(centre, 1.0, shift))
     angle = math.sqrt(dot(turn, turn))
     if angle > 0.0:
-        turn_frame(pose, 0, plus(ZERO, 1.0 / angle, turn), angle)
+        turn_frame(pose, 0, plus(ORIGIN, 1.0 / angle, turn), angle)
     store(pose, 0, 9, plus(goal, -1.0, rotate(pose, 0, centre)))
 
 
@@ -173,7 +173,7 @@ def settle_feet(
                 break
             push = into_trunk(pose, normal)
             mobility = dot(columns[0], push) ** 2 + dot(columns[1], push) ** 2 + dot(columns[2], push) ** 2
-            yield_to(legs, leg, columns, plus(ZERO, -gap / (mobility + 1e-4 * size**2), push), angles)
+            yield_to(legs, leg, columns, plus(ORIGIN, -gap / (mobility + 1e-4 * size**2), push), angles)
             if normal[2] > 0.5:
                 feet[leg, CONTACT] = 1.0
             elif abs(push[0]) >= abs(push[1]):

@@ -7,22 +7,25 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ...graph.contract import InputError, Matrix, Vector, compiled
+from ...graph.contract import REQUIRED, Block, Entry, InputError, Matrix, Parameter, Vector, compiled
 from ...graph.views import Shape
 from ..mechanics.vectors import Triple
 
 
-def box_table(boxes: Matrix, key: str) -> Matrix:
-    """The rows of a setting, checked."""
-    if np.size(boxes) and (np.ndim(boxes) not in (1, 2) or np.shape(boxes)[-1] != 5):
-        raise InputError("expected five lengths a box: x from and to, y from and to, and height", key=key)
-    table = np.reshape(boxes, (-1, 5))
-    for index, (back, front, right, left, _) in enumerate(table):
-        if back >= front or right >= left:
-            raise InputError(f"box {index + 1} must end beyond its start, in x and in y", key=key)
-        if table[index, 4] < 0:
-            raise InputError(f"box {index + 1} has a negative height", key=key)
-    return table
+class _Box(Entry, abstract=True):
+    centre = Parameter([0.0, 0.0, 0.0], "m", size=3)
+    size = Parameter(REQUIRED, "m", size=3, minimum=0)
+
+    def prepare(self) -> None:
+        low, high = self.centre - self.size / 2, self.centre + self.size / 2
+        if low[2] > 1e-9:
+            raise InputError("it has to reach down to the ground")
+        self.row = [low[0], high[0], low[1], high[1], high[2]]
+
+
+def box_table(block: Block) -> Matrix:
+    """The rows for a block's setting `boxes`."""
+    return np.reshape([box.row for box in _Box.all_of(block, "boxes", "box")], (-1, 5))
 
 
 @compiled(checked=False)

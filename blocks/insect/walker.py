@@ -9,7 +9,6 @@ import numpy as np
 
 from ...graph import resources
 from ...graph.contract import (
-    ANY,
     ByName,
     Data,
     File,
@@ -21,6 +20,7 @@ from ...graph.contract import (
     Output,
     Parameter,
     SampledBlock,
+    Structure,
     Vector,
     Work,
     output,
@@ -29,6 +29,7 @@ from ...graph.contract import (
 from ...graph.views import Shape
 from ..mechanics.body import Body
 from ..mechanics.vectors import dot, locate, store, triple
+from ..oscillators.population import wrap
 from .leg import FOOT, JOINTS, ORIGINS, draw_leg, leg_table, outline, pose_leg, reach_for, resting_angles
 from .stepping import CONTACT, FOOT_WIDTH, load_trunk, move_joints, move_trunk, settle_feet, solve_twist
 from .terrain import box_table, draw_terrain, ground_height, nearest_surface
@@ -52,7 +53,7 @@ class KinematicWalker(SampledBlock):
 
     body = File("stick_insect", "body", help="A body file, or the name of a shipped one.")
     feet = Names(LEGS, help="The named points at the ends of the legs.")
-    boxes = Parameter([], "m", size=ANY, help="Steps and obstacles: x from and to, y from and to, height.")
+    boxes = Structure([], help="Steps and obstacles: tables of centre and size, as for Contact.")
     tibia = ByName(1.0, "1", positive=True, maximum=1, help="The share of each last segment that is left.")
     scatter = Parameter(
         0.0, "m", minimum=0, help="Each foot starts up to this far ahead of or behind its rest."
@@ -89,7 +90,7 @@ class KinematicWalker(SampledBlock):
         self.legs, trunk = leg_table(model, self.feet, "feet")
         if len(set(self.feet)) < len(self.feet):
             raise InputError("a foot is named twice", key="feet")
-        self.terrain = box_table(self.boxes, "boxes")
+        self.terrain = box_table(self)
         self.centre = model.link_inertias()[trunk, 1:4]
         self._rods = [
             rod for part in model.segments.values() if part.frame.link == trunk for rod in part.rods
@@ -119,11 +120,8 @@ class KinematicWalker(SampledBlock):
             raise InputError("the legs have no length", key="body")
         knees, feet = legs[:, ORIGINS + 6 : ORIGINS + 9], legs[:, FOOT : FOOT + 3]
         feet[:] = knees + self.spread("tibia", self.feet, 1.0)[:, None] * (feet - knees)
-        goals = rests + self.scatter * np.random.default_rng(self.seed).uniform(-1, 1, (count, 3)) * (
-            1,
-            0.2,
-            0,
-        )
+        shifts = np.random.default_rng(self.seed).uniform(-1, 1, (count, 3))
+        goals = rests + self.scatter * shifts * (1, 0.2, 0)
         height = ground_height(self.terrain, 0.0, 0.0) - rests[:, 2].mean()
         self._pose = np.array([[*np.eye(3).ravel(), 0.0, 0.0, height]])
         self._posture, self._tarsi = angles, np.zeros((count, FOOT_WIDTH))
@@ -189,5 +187,5 @@ class KinematicWalker(SampledBlock):
         move_trunk(size, com, trial[6], pose)
         settle_feet(size, legs, terrain, pose, clamp, tarsi, posture)
         turn = math.atan2(pose[0, 3], pose[0, 0]) - motion[_HEADING]
-        motion[_HEADING] += (turn + math.pi) % (2 * math.pi) - math.pi
+        motion[_HEADING] += wrap(turn)
         motion[_SPEED], motion[_YAW_RATE] = trial[6, 0] / dt, trial[6, 5] / dt

@@ -24,6 +24,7 @@ from ...graph.contract import (
     output,
     update,
 )
+from ...graph.contract.entry import blaming, tables_in
 from ...graph.errors import unknown
 from ..signals.expression import FormulaBlock, load
 from ..signals.formula import interpret
@@ -67,19 +68,14 @@ class StateMachine(FormulaBlock):
             raise InputError(f"expected a value for each of the {len(names)} states", key="values")
         self.rows = rows.reshape(len(names), -1)
         self.axis("n", Signal(rows.shape[1:]))
-        tables = self.transitions
-        if not isinstance(tables, list) or not all(isinstance(table, dict) for table in tables):
-            raise InputError("expected a list of tables", key="transitions")
-        self._ends, transitions = [], []
-        for number, table in enumerate(tables, 1):
-            try:
-                transition = _Transition({k: v for k, v in table.items() if k != "from"}, self.scope)
+        self._ends, transitions, scope = [], [], self.scope_of("transitions")
+        for label, table in tables_in(self.transitions, "transitions", "transition"):
+            with blaming(label, "transitions"):
+                transition = _Transition({k: v for k, v in table.items() if k != "from"}, scope)
                 ends = [table.get("from"), transition.to]
                 for name in ends:
                     if name is not None and name not in names:
                         raise InputError(unknown("state", name, names))
-            except InputError as error:
-                raise InputError(f"transition {number}: {error}", key="transitions") from None
             self._ends.append([-1 if name is None else names.index(name) for name in ends])
             transitions.append(transition)
         self.waits = np.array([transition.after for transition in transitions])

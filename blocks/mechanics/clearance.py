@@ -22,7 +22,7 @@ from ...graph.contract import (
     output,
 )
 from .surfaces import read_surfaces
-from .vectors import Triple, dot, plus, triple
+from .vectors import Triple, dot, length, plus, triple
 
 _GOLDEN = (math.sqrt(5.0) - 1.0) / 2.0
 _NARROWINGS = 20
@@ -72,7 +72,7 @@ class BoxClearance(Block):
     solids, owners, radii, ends = Data(), Data(), Data(), Data()
 
     def prepare(self) -> None:
-        faces = read_surfaces("boxes", *self.scope.follow(self.given.get("boxes", self.boxes)))
+        faces = read_surfaces(self, "boxes")
         if not faces:
             raise InputError("give at least one box", key="boxes")
         names = list(dict.fromkeys(face.name for face in faces))
@@ -115,7 +115,7 @@ class BoxClearance(Block):
                 start = triple(position, a, 0)
                 line = plus(triple(position, b, 0), -1.0, start)
                 middle = _distance(solids, box, plus(start, 0.5, line))
-                if middle - 0.5 * math.sqrt(dot(line, line)) - max(radii[a], radii[b]) < least:
+                if middle - 0.5 * length(line) - max(radii[a], radii[b]) < least:
                     least = min(
                         least, _limb_distance(solids, box, start, line, radii[b] - radii[a]) - radii[a]
                     )

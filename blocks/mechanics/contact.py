@@ -81,11 +81,12 @@ def _add_outer(rows: Matrix, row: int, scale: float, a: Triple) -> None:
 
 
 class Contact(Block):
-    """Points against planes: f⊥ = κ d + (ρ + ρ' d) d', where d is the depth. It never pulls.
+    """Points against planes: f⊥ = κ d + (ρ + ρ' d) d', where d is the depth. f⊥ never pulls.
 
     A point sticks to its anchor by a spring and damper until that needs more than static_friction
     times f⊥. It then slides against friction times f⊥ and drags the anchor along, and sticks again
-    once the spring can hold it. Torsion about the normal works likewise.
+    once the spring can hold it. Torsion about the normal works likewise. `adhesion` draws a point
+    that touches towards the surface, which adds to f⊥ and so to its grip.
 
     Wire force, moment, stiffness, damping and spin_damping to a RigidBodyPlant whose force_points
     are this block's points. docs/bodies.md describes the planes and boxes.
@@ -117,6 +118,7 @@ class Contact(Block):
     position = Input(ANY, "m", help="x, y and z, in a row for each point.")
     velocity = Input(ANY, "m/s")
     angular_velocity = Input(ANY, "rad/s", default=0.0, help="Of each point's segment, for torsion.")
+    adhesion = Input(ANY, "N", default=0.0, help="The pull that a point bears: one, or one for each.")
     force = Output(unit="N", help="On each point, in the world's axes.")
     moment = Output(unit="N*m", help="The torsion on each point's segment.")
     stiffness = Output(unit="N/m", help="-∂force/∂position.")
@@ -133,7 +135,7 @@ class Contact(Block):
     def prepare(self) -> None:
         self.surfaces = [GROUND] * self.ground
         for key in ("planes", "boxes"):
-            self.surfaces += read_surfaces(key, *self.scope.follow(self.given.get(key, [])))
+            self.surfaces += read_surfaces(self, key)
         if not self.surfaces:
             raise InputError("there is nothing to touch: give planes or boxes", key="ground")
         names = list(dict.fromkeys(plane.name for plane in self.surfaces))
@@ -177,6 +179,9 @@ class Contact(Block):
             self.rows = np.array(table.indices(self.points, 0) if self.points else range(table.shape[0]))
         except InputError as error:
             raise InputError(error.message.replace("channel", "point"), key="points") from None
+        if self.adhesion.size not in (1, len(self.rows)):
+            message = f"it has {self.adhesion.describe_shape()} but there are {len(self.rows)} points"
+            raise InputError(message, key="adhesion")
         self.radii = self.spread("radius", self.normal_force.channels)
 
     def draws(self) -> bool:
@@ -200,6 +205,7 @@ class Contact(Block):
         position: Vector,
         velocity: Vector,
         angular_velocity: Vector,
+        adhesion: Vector,
         holds: Matrix,
         force: Vector,
         moment: Vector,
@@ -228,6 +234,8 @@ class Contact(Block):
                 if not _is_over(faces, p, at, radii[k]):
                     continue
                 depth[k] = max(depth[k], sunk)
+                for i in range(3):
+                    force[3 * k + i] -= adhesion[min(k, adhesion.size - 1)] * normal[i]
                 pressure = _pressure(law, faces[p, HARDNESS], sunk, speed[2])
                 if pressure == 0.0:
                     continue

@@ -4,12 +4,11 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from ...graph.contract import REQUIRED, Entry, InputError, Matrix, Parameter, Text, Vector
-from ...graph.language.scope import Scope
+from ...graph.contract import REQUIRED, Block, Entry, InputError, Matrix, Parameter, Text, Vector
 
 CENTRE, NORMAL, FIRST, SECOND, HALF_SIZE, DEPTH, GRIP, HARDNESS = 0, 3, 6, 9, 12, 14, 15, 16
 """The columns of a plane's row."""
@@ -41,16 +40,13 @@ GROUND = Plane("ground", np.zeros(3), np.eye(3)[[2, 0, 1]], np.full(2, math.inf)
 
 class _Surface(Entry, abstract=True):
     name = Text("")
-    centre = Parameter([0.0, 0.0, 0.0], "m", size="centre")
-    normal = Parameter([0.0, 0.0, 1.0], size="normal")
-    along = Parameter(None, size="along")
+    centre = Parameter([0.0, 0.0, 0.0], "m", size=3)
+    normal = Parameter([0.0, 0.0, 1.0], size=3)
+    along = Parameter(None, size=3)
     grip = Parameter(1.0, "1", minimum=0)
     hardness = Parameter(1.0, "1", positive=True)
 
     def prepare(self) -> None:
-        for key in ("centre", "normal", "along"):
-            if getattr(self, key) is not None and np.shape(getattr(self, key)) != (3,):
-                raise InputError(f"'{key}' must be a list of 3 numbers")
         if not self.normal.any():
             raise InputError("'normal' must not be zero")
         normal = self.normal / np.linalg.norm(self.normal)
@@ -63,22 +59,18 @@ class _Surface(Entry, abstract=True):
 
 
 class _Plane(_Surface, abstract=True):
-    size = Parameter([math.inf, math.inf], "m", size="size", positive=True, infinite=True)
+    size = Parameter([math.inf, math.inf], "m", size=2, positive=True, infinite=True)
     depth = Parameter(None, "m", positive=True, infinite=True)
 
     def faces(self, name: str) -> Iterator[Plane]:
-        if np.shape(self.size) != (2,):
-            raise InputError("'size' must be a list of 2 numbers")
         depth = self.depth or 0.1 * float(self.size.min())
         yield Plane(name, self.centre, self.frame, self.size / 2, depth, self.grip, self.hardness)
 
 
 class _Box(_Surface, abstract=True):
-    size = Parameter(REQUIRED, "m", size="size", positive=True)
+    size = Parameter(REQUIRED, "m", size=3, positive=True)
 
     def faces(self, name: str) -> Iterator[Plane]:
-        if np.shape(self.size) != (3,):
-            raise InputError("'size' must be a list of 3 numbers")
         axes, half = self.frame[[1, 2, 0]], self.size / 2
         for k in range(3):
             order = [k, (k + 1) % 3, (k + 2) % 3]
@@ -87,16 +79,9 @@ class _Box(_Surface, abstract=True):
                 yield Plane(name, centre, own, half[order[1:]], float(half.min()), self.grip, self.hardness)
 
 
-def read_surfaces(key: str, tables: Any, scope: Scope) -> list[Plane]:
-    """The faces of the setting `key`, which is "planes" or "boxes"."""
-    if not isinstance(tables, list) or not all(isinstance(table, dict) for table in tables):
-        raise InputError("expected a list of tables", key=key)
-    kind, faces = "plane" if key == "planes" else "box", []
-    for number, table in enumerate(tables, 1):
-        try:
-            entry = _Plane(table, scope) if kind == "plane" else _Box(table, scope)
-            faces += list(entry.faces(entry.name or f"{kind}_{number}"))
-        except InputError as error:
-            where = f"{kind} {number}" + (f", '{error.key}'" if error.key else "")
-            raise InputError(f"{where}: {error.message}", key=key) from None
-    return faces
+def read_surfaces(block: Block, key: str) -> list[Plane]:
+    """The faces of a block's setting `key`, which is "planes" or "boxes"."""
+    noun = "plane" if key == "planes" else "box"
+    kind: type[_Plane | _Box] = _Plane if key == "planes" else _Box
+    entries = kind.all_of(block, key, noun)
+    return [face for k, entry in enumerate(entries, 1) for face in entry.faces(entry.name or f"{noun}_{k}")]

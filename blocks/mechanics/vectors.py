@@ -8,9 +8,12 @@ from __future__ import annotations
 
 import math
 
+import numpy as np
+
 from ...graph.contract import Matrix, compiled
 
 Triple = tuple[float, float, float]
+ORIGIN = (0.0, 0.0, 0.0)
 _inline = compiled(checked=False, inline=True)
 
 
@@ -39,6 +42,12 @@ def dot(a: Triple, b: Triple) -> float:
 
 
 @_inline
+def length(a: Triple) -> float:
+    """The length of a vector."""
+    return math.sqrt(dot(a, a))
+
+
+@_inline
 def cross(a: Triple, b: Triple) -> Triple:
     """The vector product."""
     return a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]
@@ -63,10 +72,21 @@ def velocity_at(twists: Matrix, link: int, point: Triple) -> Triple:
 
 
 @_inline
+def turned_about(a: Triple, axis: Triple, sine: float, cosine: float) -> Triple:
+    """A vector turned about an axis of unit length, by Rodrigues' formula."""
+    return plus(plus(plus(ORIGIN, cosine, a), sine, cross(axis, a)), (1.0 - cosine) * dot(a, axis), axis)
+
+
+@_inline
 def turn_frame(frames: Matrix, link: int, axis: Triple, angle: float) -> None:
-    """Turn a frame about one of its own directions, by Rodrigues' formula."""
+    """Turn a frame about one of its own directions."""
     sine, cosine = math.sin(angle), math.cos(angle)
     for row in range(0, 9, 3):
-        a = triple(frames, link, row)
-        turned = plus(plus((0.0, 0.0, 0.0), cosine, a), sine, cross(a, axis))
-        store(frames, link, row, plus(turned, (1.0 - cosine) * dot(a, axis), axis))
+        store(frames, link, row, turned_about(triple(frames, link, row), axis, -sine, cosine))
+
+
+def rotation_matrices(vectors: Matrix) -> Matrix:
+    """For Python: the matrix of a rotation vector, or of each in an array."""
+    angle = np.linalg.norm(vectors, axis=-1)[..., None, None]
+    skew = np.cross(np.eye(3), vectors[..., None, :])
+    return np.eye(3) + np.sinc(angle / math.pi) * skew + np.sinc(angle / (2 * math.pi)) ** 2 / 2 * skew @ skew

@@ -29,10 +29,11 @@ from ...graph.contract import (
     Vector,
     output,
 )
+from ...graph.contract.entry import blaming
 from ...graph.errors import unknown
 from ...graph.views import Shape
 from ..mechanics.body import BALL, BALL_REST, HINGE, SLIDE, Body
-from ..mechanics.vectors import dot, plus, store, triple
+from ..mechanics.vectors import dot, plus, rotation_matrices, store, triple
 from ..rotations import quaternions
 from ..rotations.quaternions import (
     IDENTITY,
@@ -91,11 +92,6 @@ class ChainJoint(JointSettings, Entry, abstract=True):
         self.angle_names = [self.name + suffix for suffix in suffixes[:count]]
 
 
-def _matrix(vector: Vector) -> Matrix:
-    q = quaternions.from_rotation_vector(quaternions.point_at(vector, 0))
-    return np.array([turned(q, tuple(axis)) for axis in np.eye(3)]).T
-
-
 def chain_of_body(body: Body, tip: str, moving: list[int], angles: Vector) -> tuple[Vector, list[ChainJoint]]:
     """The first joint's position, and the joints, of the chain that the axes `moving` form.
 
@@ -116,7 +112,7 @@ def chain_of_body(body: Body, tip: str, moving: list[int], angles: Vector) -> tu
             origin = origin + rotation @ axis.direction * angles[index]
         elif axis.kind != BALL_REST:
             vector = angles[index : index + 3] if axis.kind == BALL else axis.direction * angles[index]
-            rotation = rotation @ _matrix(vector)
+            rotation = rotation @ rotation_matrices(vector)
     ends = [*(place for place, _ in groups[1:]), origin + rotation @ point.at]
     joints = []
     for (place, members), end in zip(groups, ends, strict=True):
@@ -161,12 +157,10 @@ class ChainSettings(Block, abstract=True):
         chain: list[ChainJoint] = []
         for number, entry in enumerate(self.joints, 1):
             table = {"name": f"theta_{number}", **(entry if isinstance(entry, dict) else {"segment": entry})}
-            try:
-                joint = ChainJoint(table, self.scope)
+            with blaming(f"joint {number}", "joints"):
+                joint = ChainJoint(table, self.scope_of("joints"))
                 if not joint.name.isidentifier() or joint.name in (other.name for other in chain):
                     raise InputError("must be a word that no other joint has", key="name")
-            except InputError as error:
-                raise InputError(f"joint {number}: {error}", key="joints") from None
             chain.append(joint)
         return chain
 

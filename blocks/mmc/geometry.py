@@ -18,11 +18,10 @@ from ...graph.contract import (
     compiled,
     output,
 )
-from ..mechanics.vectors import Triple, cross, dot, plus
+from ..mechanics.vectors import ORIGIN, Triple, cross, dot, length, plus
 from ..rotations.conversions import Rotational, dual_input, quaternion_output
 from ..rotations.quaternions import (
     IDENTITY,
-    ORIGIN,
     Dual,
     Quaternion,
     about,
@@ -30,7 +29,6 @@ from ..rotations.quaternions import (
     dual_conjugate,
     dual_product,
     dual_unit,
-    length,
     perpendicular,
     point_at,
     product,

@@ -6,7 +6,6 @@ import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import lru_cache
-from typing import Any, TypeVar
 
 import numpy as np
 
@@ -41,7 +40,6 @@ from .safety import survey
 from .search import Answer, Query, find_path
 from .space import Space, make_space
 
-E = TypeVar("E", bound=Entry)
 _MOST_OBSTACLES = 1000
 
 
@@ -60,8 +58,6 @@ class _Obstacle(Entry, abstract=True):
 
     def prepare(self) -> None:
         self.rod = (self.start, self.start if self.end is None else self.end, self.radius)
-        if np.shape(self.rod[0]) != (3,) or np.shape(self.rod[1]) != (3,):
-            raise InputError("'start' and 'end' need three coordinates each")
 
 
 class _Grip(Entry, abstract=True):
@@ -158,15 +154,14 @@ class WavePlanner(Block):
             raise InputError(unknown("point", self.point, self.model.points), key="point")
         if not isinstance(self.obstacles, list) or len(self.obstacles) > _MOST_OBSTACLES:
             raise InputError(f"expected a list of at most {_MOST_OBSTACLES:,} tables", key="obstacles")
-        numbered = {str(number): table for number, table in enumerate(self.obstacles, 1)}
-        self.rods = [entry.rod for entry in self._entries(_Obstacle, "obstacles", numbered)]
+        self.rods = [entry.rod for entry in _Obstacle.all_of(self, "obstacles", "obstacle")]
         hand = self.model.points[self.point]
         space = make_space(
             self.model, hand, direction(self.pointing, "pointing"), self.rods, self.floor, self.payload
         )
         recipe = Recipe(
-            [entry.row for entry in self._entries(_Grip, "grips", self.grips)],
-            [entry.route for entry in self._entries(_Route, "routes", self.routes)],
+            [entry.row for entry in _Grip.all_of(self, "grips", "grip", named=True)],
+            [entry.route for entry in _Route.all_of(self, "routes", "route", named=True)],
             _rows(self, "targets", (3,), "points (x, y, z)"),
             self.nodes,
             self.seeded_share,
@@ -180,20 +175,6 @@ class WavePlanner(Block):
         self.axis("waypoints", self.waypoints)
         self.axis("grips", list(self.grips) or 1)
         self.axis("routes", list(self.routes) or 1)
-
-    def _entries(self, kind: type[E], key: str, tables: Any) -> list[E]:
-        if not isinstance(tables, dict):
-            raise InputError("expected a table with an entry for each name", key=key)
-        entries = []
-        for name, table in tables.items():
-            try:
-                if not isinstance(table, dict):
-                    raise InputError("expected a table")
-                entries.append(kind(table, self.scope))
-            except InputError as error:
-                where = f"{key[:-1]} {name}" + f", {error.key}" * bool(error.key)
-                raise InputError(f"{where}: {error.message}", key=key) from None
-        return entries
 
     def setup(self) -> None:
         self.trajectory = self.trajectory.with_unit(None if SLIDE in self.model.column("kind") else RADIAN)

@@ -9,7 +9,14 @@ import numpy as np
 from ...graph.contract import Matrix, Vector
 from ...graph.linear_algebra import solve_in_place
 from ...graph.runtime.native import native
-from ..mechanics.vectors import cross, dot, plus, rotate, triple
+from ..mechanics.vectors import (
+    cross,
+    dot,
+    length,
+    plus,
+    rotate,
+    triple,
+)
 from .safety import pose
 from .space import Space
 
@@ -29,7 +36,7 @@ def _descend(
         for _ in range(steps):
             hand, pointing = pose(space, posture)
             miss, turn = plus(triple(goals, row, 0), -1.0, hand), cross(pointing, wanted)
-            sine = math.sqrt(dot(turn, turn))
+            sine = length(turn)
             excess = max(math.atan2(sine, dot(pointing, wanted)) - _GRIP_SHARE * space.grip[3], 0.0)
             if dot(miss, miss) < 1e-12 and excess < 1e-3:
                 break

@@ -20,7 +20,7 @@ from ...graph.contract import (
     derivative,
     output,
 )
-from ..mechanics.vectors import cross, dot, plus, triple
+from ..mechanics.vectors import cross, dot, length, plus, triple
 from .biped import FLOATING, Biped
 
 _LANDMARKS = ("Hips", *(side + part for side in ("Left", "Right") for part in ("Arm", "ForeArm", "Hand")))
@@ -68,7 +68,7 @@ class UpperBodyRetarget(Biped):
             hinge, outward = cross(arm, forearm), (1 - 2 * side) * arm[1]
             posture[driven[first + 2]] = amount * (math.atan2(-arm[0], -arm[2]) - lean)
             posture[driven[first + 3]] = amount * math.atan2(outward, math.hypot(arm[0], arm[2]))
-            posture[driven[first + 4]] = -amount * math.atan2(math.sqrt(dot(hinge, hinge)), dot(arm, forearm))
+            posture[driven[first + 4]] = -amount * math.atan2(length(hinge), dot(arm, forearm))
 
 
 class JointServos(Biped):

@@ -22,7 +22,13 @@ from ...graph.contract import (
     output,
     update,
 )
-from ..mechanics.vectors import dot, locate, triple, velocity_at
+from ..mechanics.vectors import (
+    dot,
+    length,
+    locate,
+    triple,
+    velocity_at,
+)
 from .biped import Biped, place_links
 
 _COM, _PELVIS, _HAND, _ROWS = 12, 15, 18, 21
@@ -166,7 +172,7 @@ class PrioritisedIK(Biped, SampledBlock):
             if attempt == 0 and reaching > 1e-9:
                 away = (rows[_HAND, n], rows[_HAND + 1, n], rows[_HAND + 2, n])
                 # A far goal pulls with a bounded force, so that a stretched arm stays calm.
-                slack = min(math.sqrt(dot(away, away)), dot(away, away) / _NEAR)
+                slack = min(length(away), dot(away, away) / _NEAR)
                 softness = _GIVE * (max(1.0 / reaching - 1.0, 0.0) + slack + 1e-3)
                 for row in range(_HAND, _ROWS):
                     rows[row, n] *= pace

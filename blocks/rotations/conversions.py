@@ -15,7 +15,7 @@ from ...graph.contract import (
     Vector,
     output,
 )
-from ..mechanics.vectors import cross, dot, triple
+from ..mechanics.vectors import cross, dot, length, triple
 from .quaternions import (
     IDENTITY,
     dual_at,
@@ -23,7 +23,6 @@ from .quaternions import (
     fit_hinges,
     from_hinges,
     from_rotation_vector,
-    length,
     point_at,
     put_dual,
     put_quaternion,

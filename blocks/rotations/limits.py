@@ -28,6 +28,7 @@ from ...graph.contract import (
 )
 from ...graph.diagram import Diagram
 from ...graph.views import Shape
+from ..mechanics.vectors import length
 from ..neural.networks import WeightFile
 from .conversions import Rotational, quaternion_input, quaternion_output
 from .quaternions import (
@@ -36,7 +37,6 @@ from .quaternions import (
     conjugate,
     from_rotation_vector,
     inner,
-    length,
     nearest_angle,
     point_at,
     product,

@@ -9,14 +9,21 @@ from __future__ import annotations
 import math
 
 from ...graph.contract import Matrix, Vector, compiled
-from ..mechanics.vectors import Triple, cross, dot, plus, triple
+from ..mechanics.vectors import (
+    ORIGIN,
+    Triple,
+    cross,
+    dot,
+    length,
+    plus,
+    triple,
+)
 
 Quaternion = tuple[float, float, float, float]
 Dual = tuple[Quaternion, Quaternion]
 
 IDENTITY = (1.0, 0.0, 0.0, 0.0)
 ZERO = (0.0, 0.0, 0.0, 0.0)
-ORIGIN = (0.0, 0.0, 0.0)
 _fast = compiled(checked=False)
 
 
@@ -50,12 +57,6 @@ def put_dual(values: Vector, a: Dual) -> None:
     put_quaternion(values, a[0])
     if values.size == 8:
         values[4], values[5], values[6], values[7] = a[1]
-
-
-@_fast
-def length(a: Triple) -> float:
-    """The length of a vector."""
-    return math.sqrt(dot(a, a))
 
 
 @_fast

@@ -1,7 +1,8 @@
 """All that the author of a block needs."""
 
 from ..errors import InputError
-from .block import Block, Composite, Entry, SampledBlock
+from .block import Block, Composite, SampledBlock
+from .entry import Entry
 from .fields import ANY, SAME, Data, Input, Inputs, Memory, Output, Outputs, State, Work
 from .kernels import (
     JUMPED,

@@ -6,12 +6,12 @@ import inspect
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, ClassVar, Self
+from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 
 from .. import limits
-from ..errors import InputError, Place, unknown
+from ..errors import InputError, unknown
 from ..language.scope import Scope
 from ..language.units import Unit
 from .fields import Field, Input, Inputs, Output, Outputs, State, Stored, Typed, Work
@@ -97,9 +97,12 @@ class Block:
                 raise
             self.__dict__[name] = value
             self._units[name] = unit
-        self.prepare()
+        self._prepare()
         self.inputs: dict[str, Input] = self._ports(Input)
         self.outputs: dict[str, Output | State] = self._ports(Output)
+
+    def _prepare(self) -> None:
+        self.prepare()
 
     def _ports(self, kind: type) -> dict[str, Any]:
         ports: dict[str, Any] = {}
@@ -233,25 +236,6 @@ class Block:
 
 
 _RESERVED = {"type", "given", "scope", "inputs", "outputs", "note", "out", *TIMES}
-
-
-class Entry(Block, abstract=True):
-    """Not a block, but any table of a file whose keys are declared and checked like a block's."""
-
-    @classmethod
-    def read(cls, table: Any, place: Place, scope: Scope | None = None) -> Self:
-        """The entry in `table`. A fault is reported at `place`."""
-        try:
-            if not isinstance(table, Mapping):
-                raise InputError("expected a table")
-            entry = cls(table, scope)
-            for name, setting in cls.settings.items():
-                value, size = getattr(entry, name), setting.size
-                if isinstance(size, int) and value is not None and np.shape(value) != (size,):
-                    raise InputError(f"expected a list of {size} numbers", key=name)
-            return entry
-        except InputError as error:
-            raise error.within(place) from None
 
 
 class SampledBlock(Block, abstract=True):

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from ..errors import InputError
 from ..language.scope import Scope
-from .block import Entry
+from .entry import Entry, blaming, tables_in
 from .parameters import Structure
 
 Phases = Sequence[dict[str, Any]]
@@ -35,17 +35,12 @@ class Timeline(Structure):
 
     def spans(self, phases: Any, scope: Scope) -> list[Span]:
         """When each phase takes place."""
-        if not isinstance(phases, list) or not all(isinstance(table, dict) for table in phases):
-            raise InputError("expected a list of tables")
         spans, start, waits = [], 0.0, False
-        for number, table in enumerate(phases, 1):
-            try:
+        for label, table in tables_in(phases, "", "phase"):
+            with blaming(label, ""):
                 phase: Any = self.entry(table, scope)
-            except InputError as error:
-                where = f"phase {number}" + (f", '{error.key}'" if error.key else "")
-                raise InputError(f"{where}: {error.message}") from None
             start, waits = max(phase.at, start + phase.after), waits or bool(phase.when)
-            spans.append(Span(phase.name or f"phase {number}", start, phase.ramp, waits))
+            spans.append(Span(phase.name or label, start, phase.ramp, waits))
         return spans
 
     def moved(self, phases: Phases, scope: Scope, index: int, start: float) -> Phases:

@@ -10,8 +10,8 @@ import numpy as np
 from scipy.interpolate import CubicSpline
 from scipy.ndimage import uniform_filter1d
 
-from ...blocks.gait.model import rotation_matrices
 from ...blocks.gait.travel import footwork
+from ...blocks.mechanics.vectors import rotation_matrices
 from ...graph.contract import Matrix, Vector
 from ...graph.errors import InputError, Place
 from .capture import Motion, about_vertical, continuous

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from ...blocks.gait.model import rotation_matrices
+from ...blocks.mechanics.vectors import rotation_matrices
 from ...graph.errors import InputError
 from ...graph.result import Result
 from ..readers.bvh import CHANNELS, BvhJoint, Clip, format_bvh

@@ -9,7 +9,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.spatial.transform import Rotation
 
-from ...blocks.gait.model import GaitModel, rotation_matrices
+from ...blocks.gait.model import GaitModel
+from ...blocks.mechanics.vectors import rotation_matrices
 from ...graph.contract import Matrix, Vector
 from ...graph.diagram import Diagram
 from ...graph.errors import InputError, unknown

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...blocks.mechanics.body import BALL, BALL_REST, HINGE, SLIDE, Axis, Body, Muscle, Point, Segment
+from ...blocks.mechanics.vectors import rotation_matrices
 from ...blocks.muscle.constants import NAMES, SETS, HillConstants
 from ...graph import files
 from ...graph.contract import ANY, REQUIRED, Choice, Entry, Flag, Matrix, Parameter, Structure, Text, Vector
@@ -139,13 +140,6 @@ def _entries(
                 yield side.name(name), table, place.at(name), side
 
 
-def rotation_matrix(vector: Vector) -> Matrix:
-    """The rotation about `vector` by its length."""
-    angle = float(np.linalg.norm(vector))
-    skew = np.cross(np.eye(3), vector / (angle or 1.0))
-    return np.asarray(np.eye(3) + math.sin(angle) * skew + (1 - math.cos(angle)) * skew @ skew)
-
-
 def _segment_named(body: Body, name: str, place: Place) -> Segment:
     if name not in body.segments:
         hint = " (a parent comes before its children)" * (place.keys[-1] == "parent")
@@ -158,7 +152,7 @@ def _add_segment(body: Body, name: str, entry: _Segment, place: Place, side: _Si
         raise InputError("the name 'world' is taken by the ground", place)
     parent = _segment_named(body, side.name(entry.parent), place.at("parent"))
     link, offset, rotation = parent.point(side.flip * entry.joint_on_parent)
-    rotation = rotation @ rotation_matrix(side.turn(entry.rotation))
+    rotation = rotation @ rotation_matrices(side.turn(entry.rotation))
     for axis in _axes(name, entry, place, side):
         if axis.name in body.joints:
             raise InputError(f"there is already a joint named '{axis.name}'", place)

@@ -12,10 +12,11 @@ from typing import Any
 import numpy as np
 
 from ...blocks.mechanics.body import Body
+from ...blocks.mechanics.vectors import rotation_matrices
 from ...graph import limits
 from ...graph.contract import Matrix, Vector
 from ...graph.errors import InputError, Place, unknown
-from .body_file import build_body, rotation_matrix
+from .body_file import build_body
 from .xml_tree import Element, read_xml
 
 _JOINTS = ("revolute", "continuous", "prismatic", "fixed", "floating", "planar")
@@ -106,7 +107,7 @@ def _tree(robot: Element, links: dict[str, Element]) -> Iterator[tuple[str, Elem
 def _pose(owner: Element) -> tuple[Vector, Matrix]:
     """The position and rotation in an <origin>: roll, pitch and yaw about the fixed x, y and z."""
     origin = owner.child("origin")
-    roll, pitch, yaw = map(rotation_matrix, np.diag(origin.numbers("rpy", _ZERO)))
+    roll, pitch, yaw = rotation_matrices(np.diag(origin.numbers("rpy", _ZERO)))
     return np.array(origin.numbers("xyz", _ZERO)), yaw @ pitch @ roll
 
 

@@ -22,7 +22,7 @@ LOADS = {"force": "forces", "moment": "moments", "stiffness": "contact_stiffness
 LOADS |= {"damping": "contact_damping", "spin_damping": "contact_spin_damping"}
 
 
-def run(folder, plant=None, contact=None, mass=10, size=0.1, torsion=False, torque=0, **settings):
+def run(folder, plant=None, contact=None, mass=10, size=0.1, torsion=False, torque=0, adhesion=0, **settings):
     path = folder / "block.toml"
     path.write_text(BLOCK.format(mass=mass, size=size, inertia=mass * size**2))
     body = {"body": str(path), "force_points": list("abcd"), **(plant or {})}
@@ -31,6 +31,8 @@ def run(folder, plant=None, contact=None, mass=10, size=0.1, torsion=False, torq
     wires = [(f"body.{a}", f"floor.{b}") for a, b in PORTS.items()] + [("twist.y", "body.torques")]
     wires += [(f"floor.{a}", f"body.{b}") for a, b in LOADS.items()]
     wires += [("body.point_angular_velocities", "floor.angular_velocity")] * torsion
+    blocks["adhesion"] = ("Constant", {"value": adhesion})
+    wires.append(("adhesion.y", "floor.adhesion"))
     record = {"q": "body.angles", "v": "body.velocities", "a": "body.accelerations"}
     record |= {name: f"floor.{name}" for name in ("surface_force", "sliding")}
     return motorloop.simulate(
@@ -102,7 +104,7 @@ def test_a_thin_box_stops_a_block_from_either_side(tmp_path, side):
     [
         ({"planes": [{"normal": [0, 0, 0]}]}, "plane 1: 'normal' must not be zero"),
         ({"planes": [{"center": [0, 0, 0]}]}, "plane 1.*centre"),
-        ({"boxes": [{"size": [1, 1]}]}, "box 1: 'size' must be a list of 3"),
+        ({"boxes": [{"size": [1, 1]}]}, "box 1, 'size': expected a list of 3"),
         ({"points": ["a", "b", "c", "e"]}, "unknown point 'e'"),
         ({"ground": False}, "nothing to touch"),
     ],
@@ -110,3 +112,11 @@ def test_a_thin_box_stops_a_block_from_either_side(tmp_path, side):
 def test_bad_surfaces_and_points_are_named(tmp_path, contact, message):
     with pytest.raises(motorloop.InputError, match=message):
         run(tmp_path, contact=contact)
+
+
+@pytest.mark.parametrize(("adhesion", "hangs"), [(26, True), (23, False)])
+def test_a_block_hangs_from_a_ceiling_if_adhesion_bears_its_weight(tmp_path, adhesion, hangs):
+    ceiling = {"ground": False, "planes": [{"normal": [0, 0, -1]}]}
+    result = run(tmp_path, {"initial_angles": {"block_z": 2e-5}}, ceiling, adhesion=adhesion, duration=0.5)
+    assert (result["q"][-1, 2] > 0) == hangs
+    assert result["surface_force"][-1] == pytest.approx(hangs * (4 * adhesion - 98.1), abs=1e-6)

@@ -9,6 +9,11 @@ import motorloop
 from motorloop.blocks.insect.walker import LEGS, SENSES
 
 
+def boxes(back, front, right, left, top):
+    low, high = np.array([back, right, 0]), np.array([front, left, top])
+    return [{"centre": ((low + high) / 2).tolist(), "size": (high - low).tolist()}]
+
+
 def walk(rates=0.0, settings=None, duration=0.5, **inputs):
     sources = {
         port: value if isinstance(value, tuple) else ("Constant", {"value": value})
@@ -98,7 +103,7 @@ def test_a_tripod_stands_and_two_feet_tip(swing, stands):
 @pytest.mark.parametrize("clamp", [0.0, 1.0])
 def test_wild_commands_and_feet_out_of_reach_stay_finite(clamp):
     noise = ("Noise", {"std": [[50.0] * 3] * 6, "period": "100 ms", "seed": 1})
-    settings = {"scatter": "50 mm", "tibia": {"R3": 0.01}, "boxes": [0.02, 0.03, -1, 1, 0.004]}
+    settings = {"scatter": "50 mm", "tibia": {"R3": 0.01}, "boxes": boxes(0.02, 0.03, -1, 1, 0.004)}
     result = walk(noise, settings, duration=5, clamp=clamp)
     assert np.isfinite(result["foot_positions"]).all()
     assert result["clearance"].min() > -0.002
@@ -114,7 +119,7 @@ def test_a_short_tibia_is_that_much_shorter():
 
 
 def test_it_starts_on_top_of_a_step():
-    result = walk(settings={"boxes": [-1, 1, -1, 1, 0.02]}, duration=0)
+    result = walk(settings={"boxes": boxes(-1, 1, -1, 1, 0.02)}, duration=0)
     assert result["foot_positions"][0, :, 2] == pytest.approx(0.02, abs=1e-6)
     assert result["height"][0] == pytest.approx(0.008, abs=1e-5)
 
@@ -129,7 +134,7 @@ def test_it_starts_on_top_of_a_step():
     ],
 )
 def test_a_wall_stops_a_swing_and_is_felt_on_its_side(sense, rates, box):
-    result = walk([rates] + [[0, 0, 0]] * 5, {"boxes": box}, swing=[1, 0, 0, 0, 0, 0])
+    result = walk([rates] + [[0, 0, 0]] * 5, {"boxes": boxes(*box)}, swing=[1, 0, 0, 0, 0, 0])
     felt = [
         name for name, seen in zip(SENSES[4:], result["senses"][:, 0, 4:].any(axis=0), strict=True) if seen
     ]
@@ -146,8 +151,9 @@ def test_a_held_leg_keeps_its_angles_while_the_others_push():
 @pytest.mark.parametrize(
     ("settings", "message"),
     [
-        ({"boxes": [1, 2, 3]}, "boxes.*five lengths"),
-        ({"boxes": [[0, 1, 0, 1, 1], [2, 1, 0, 1, 1]]}, "box 2 must end beyond its start"),
+        ({"boxes": [1, 2, 3]}, "boxes.*a list of tables"),
+        ({"boxes": [{"size": [1, 1, 1]}, {"size": [1, 1]}]}, "box 2.*size.*3 numbers"),
+        ({"boxes": [{"size": [1, 1, 1], "centre": [0, 0, 1]}]}, "box 1: it has to reach down"),
         ({"feet": ["L1", "L7"]}, "unknown point 'L7'"),
         ({"feet": ["L1", "L1"]}, "named twice"),
         ({"body": "arm", "feet": ["hand"]}, "not at the end of a leg of three hinges"),
