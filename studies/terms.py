@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..graph import resources
+from ..blocks.sources.table import RecordingSettings
 from ..graph.compiler.program import Plan
 from ..graph.contract import File, Names, Parameter, Structure, Vector
 from ..graph.diagram import plain
@@ -24,11 +24,12 @@ from .verify import dotted as dotted
 _CALL = re.compile(r"\s*(?:([^=(]+?)\s*=\s*)?(\w+)\s*\((.*)\)\s*", re.DOTALL)
 
 
-class Term(Measurement, abstract=True):
+class Term(RecordingSettings, Measurement, abstract=True):
     """A measure, perhaps of the distance to recorded data, and its share in a cost."""
 
     data = File(None, "recording", help="A recording to subtract first. The window is cut to its times.")
     columns = Names(None, help="Its columns, one for each channel. Those named like the signal if unset.")
+    data_start = Parameter(0.0, "s", help="The recording's time that belongs to t = 0.")
     weight = Parameter(1.0, help="The factor on this term. It is negative for what should be large.")
     power = Parameter(1.0, "1", positive=True, help="The measure's magnitude is raised to this first.")
     set = Structure({}, help="Parameters that differ for this term's run.")
@@ -43,10 +44,11 @@ class Term(Measurement, abstract=True):
     def _read_data(self) -> None:
         if "minus" in self.given:
             raise InputError("subtract either 'minus' or 'data', not both", key="minus")
-        table, channels = resources.read("recording", self.data), self._type.channels
+        table, channels = self.recording(self.data), self._type.channels
         own = [f"{self.signal}.{channels[k]}" if self._type.shape else self.signal for k in self._picked]
         wanted = self.columns or (own if set(own) <= set(table.names) else None)
-        time, values, found = table.pick(wanted, gaps="interpolate")
+        time, values, found = self.picked(self.data, wanted)
+        time = time - self.data_start
         if found.size != len(own):
             message = f"name {len(own)} of the file's columns: {', '.join(table.names[:12])}"
             raise InputError(message, key="columns")
@@ -55,7 +57,8 @@ class Term(Measurement, abstract=True):
             raise InputError(message, key="data")
         self.start, self.end = max(self.start, time[0]), min(self.end, time[-1])
         if self.start > self.end:
-            raise InputError("the recording has no time within the window", key="data")
+            message = f"the recording, from {time[0]:g} to {time[-1]:g} s, misses the window; set data_start"
+            raise InputError(message, key="data")
         self._data = time, values
 
     def take(self, result: Result) -> Vector:
@@ -84,7 +87,7 @@ class Term(Measurement, abstract=True):
         return [f"{label}.{name}" for name in (channels if len(channels) == count else range(count))]
 
 
-class Entry(NamedTuple):
+class WrittenTerm(NamedTuple):
     """A term as it was written, and where."""
 
     table: dict[str, Any]
@@ -118,16 +121,16 @@ WantedTerms = Iterable[str | Mapping[str, Any]]
 """Texts such as "error=rms(angles, minus=target, start=1 s)", or tables like [[cost]] entries."""
 
 
-def given_entries(wanted: WantedTerms) -> list[Entry]:
+def given_entries(wanted: WantedTerms) -> list[WrittenTerm]:
     """The terms that a caller names."""
     items = [wanted] if isinstance(wanted, str) else wanted
     return [
-        _parse(item) if isinstance(item, str) else Entry(plain(item), Place(keys=("measures", index)))
+        _parse(item) if isinstance(item, str) else WrittenTerm(plain(item), Place(keys=("measures", index)))
         for index, item in enumerate(items)
     ]
 
 
-def _parse(text: str) -> Entry:
+def _parse(text: str) -> WrittenTerm:
     place, call = Place(keys=(text.strip()[:80],)), _CALL.fullmatch(text)
     signal, *settings = (split_items(call[3]) if call else None) or [""]
     if not call or not signal or not all("=" in item for item in settings):
@@ -136,16 +139,16 @@ def _parse(text: str) -> Entry:
     for key, _, value in (item.partition("=") for item in settings):
         owner = table if key.strip() in Term.settings else table.setdefault("options", {})
         owner[key.strip()] = typed_value(value)
-    return Entry(table, place)
+    return WrittenTerm(table, place)
 
 
-def cost_entries(case: Case) -> list[Entry]:
+def cost_entries(case: Case) -> list[WrittenTerm]:
     """The diagram's [[cost]] entries."""
     tables = case.diagram.data.get("cost", [])
-    return [Entry(table, case.diagram.place.at("cost", k)) for k, table in enumerate(tables)]
+    return [WrittenTerm(table, case.diagram.place.at("cost", k)) for k, table in enumerate(tables)]
 
 
-def default_entries(case: Case, plan: Plan) -> list[Entry]:
+def default_entries(case: Case, plan: Plan) -> list[WrittenTerm]:
     """The [[cost]] entries; else the last, least and greatest value of each recorded signal."""
     return cost_entries(case) or given_entries(
         {"signal": name, "measure": measure} for name in plan.recorded for measure in ("final", "min", "max")

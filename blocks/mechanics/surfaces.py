@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -82,6 +82,7 @@ class _Box(_Surface, abstract=True):
 def read_surfaces(block: Block, key: str) -> list[Plane]:
     """The faces of a block's setting `key`, which is "planes" or "boxes"."""
     noun = "plane" if key == "planes" else "box"
-    kind: type[_Plane | _Box] = _Plane if key == "planes" else _Box
-    entries = kind.all_of(block, key, noun)
+    entries: Sequence[_Plane | _Box] = (
+        _Plane.all_of(block, key, noun) if key == "planes" else _Box.all_of(block, key, noun)
+    )
     return [face for k, entry in enumerate(entries, 1) for face in entry.faces(entry.name or f"{noun}_{k}")]

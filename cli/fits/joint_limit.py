@@ -60,6 +60,12 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "--rotations", metavar="FILE",
         help="learn the range of a recording: a time, then w, x, y, z or a rotation vector",
     )  # fmt: skip
+    parser.add_argument(
+        "--columns",
+        nargs="+",
+        metavar="NAME",
+        help="with --rotations: which of them, such as a BVH joint's three",
+    )
     parser.add_argument("--ambiguous", action="store_true", help="do not map quaternions to one hemisphere")
     for name, setting in Numbers.settings.items():
         default = "" if setting.default is None else f" ({setting.default})"
@@ -75,7 +81,11 @@ def _boundary(options: argparse.Namespace, numbers: Numbers) -> Boundary:
     if options.rotations and options.radius:
         raise InputError("the recording gives the radius", key="--radius")
     if options.rotations:
-        return patterns.around(patterns.read_rotations(options.rotations), direction(numbers.limb, "--limb"))
+        columns = [int(name) if name.isdecimal() else name for name in options.columns or ()]
+        rotations = patterns.read_rotations(options.rotations, columns)
+        return patterns.around(rotations, direction(numbers.limb, "--limb"))
+    if options.columns:
+        raise InputError("it needs --rotations", key="--columns")
     if options.limb:
         raise InputError("it needs --rotations; the block that uses the net has its own 'limb'", key="--limb")
     return (patterns.irregular if options.boundary == "irregular" else patterns.cone)(numbers.radius)
@@ -86,7 +96,7 @@ def _command(options: argparse.Namespace) -> str:
     for name in ("boundary", "rotations", *Numbers.settings):
         if name != "jobs" and (text := getattr(options, name)):
             words += [_flag(name), text]
-    return shlex.join(words)
+    return shlex.join(words + (["--columns", *options.columns] if options.columns else []))
 
 
 def _report(fits: dict[int, Fit]) -> None:

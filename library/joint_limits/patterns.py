@@ -7,6 +7,8 @@ Both are in the boundary's own frame, in which the limb and the middle of its ra
 from __future__ import annotations
 
 import math
+import re
+from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
 
@@ -50,18 +52,29 @@ def irregular(radius: float) -> Boundary:
     return Boundary(np.minimum(radius * shape, np.pi))
 
 
-def read_rotations(path: Path) -> Rotation:
-    """A recording whose columns after the time are w, x, y, z, or a rotation vector in radians."""
-    values = resources.read("recording", resources.find("recording", str(path))).values
-    if values.shape[1] not in (3, 4):
-        message = f"expected a quaternion (w, x, y, z) or a rotation vector, not {values.shape[1]} columns"
-        raise InputError(message, Place(str(path)))
+def read_rotations(path: Path, columns: Sequence[str | int] | None = None) -> Rotation:
+    """The rotations in a recording: as a quaternion, a BVH joint's angles, or a rotation vector."""
+    place, recording = Place(str(path)), resources.read("recording", resources.find("recording", str(path)))
+    _, values, signal = recording.pick(columns, gaps=None)
+    names = [name.lower() for name in signal.channels]
+    if len(names) not in (3, 4):
+        wanted = "expected a quaternion (w, x, y, z) or a rotation vector"
+        raise InputError(f"{wanted}, not {len(names)} columns; choose with --columns", place)
     if (faulty := ~np.isfinite(values).all(axis=1)).any():
-        raise InputError(f"row {faulty.argmax() + 1} of the values has a gap", Place(str(path)))
-    if values.shape[1] == 3:
+        raise InputError(f"row {faulty.argmax() + 1} of the values has a gap", place)
+    if len(names) == 3 and all(re.search(r"\.[xyz]rotation$", name) for name in names):
+        return Rotation.from_euler("".join(name[-9] for name in names).upper(), values)
+    letters = [name[-1] for name in names]
+    if sorted(letters) == sorted("wxyz"[-len(names) :]):
+        values = values[:, np.argsort(letters)]
+    if len(names) == 3:
+        if np.linalg.norm(values, axis=1).max() > 2.001 * np.pi:
+            raise InputError(
+                "an angle is above 2π; if they are degrees, head the columns like 'x (deg)'", place
+            )
         return Rotation.from_rotvec(values.copy())
     if (faulty := np.linalg.norm(values, axis=1) == 0).any():
-        raise InputError(f"row {faulty.argmax() + 1} of the values is a zero quaternion", Place(str(path)))
+        raise InputError(f"row {faulty.argmax() + 1} of the values is a zero quaternion", place)
     return Rotation.from_quat(values.copy(), scalar_first=True)
 
 

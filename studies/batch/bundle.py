@@ -18,7 +18,7 @@ from typing import Any
 from ...graph import files, registry
 from ...graph.errors import InputError
 from ...graph.version import __version__
-from ..terms import Entry, Term
+from ..terms import Term, WrittenTerm
 from ..variation import Case
 from .trial import Trial
 
@@ -119,7 +119,7 @@ class Bundle:
             _below(root, self.folder) / "diagram.toml",
         )
         case = Case(diagram, with_texts(trial.case.parameters, moved), trial.case.run)
-        entries = [Entry(with_texts(entry.table, moved), entry.place) for entry in trial.entries]
+        entries = [WrittenTerm(with_texts(entry.table, moved), entry.place) for entry in trial.entries]
         return replace(trial, case=case, entries=entries), moved
 
 

@@ -12,7 +12,7 @@ import numpy as np
 from ...graph.compiler.program import Plan
 from ...graph.errors import InputError, MotorloopError, Place
 from ...graph.simulation import Progress, Simulation
-from ..terms import Entry
+from ..terms import WrittenTerm
 from ..variation import Case
 
 
@@ -37,12 +37,12 @@ class Trial:
     """All that a worker needs, as plain data."""
 
     case: Case
-    entries: list[Entry]
+    entries: list[WrittenTerm]
     columns: list[list[str]]
     scenarios: list[_Scenario]
 
     @classmethod
-    def checked(cls, case: Case, entries: Sequence[Entry]) -> Trial:
+    def checked(cls, case: Case, entries: Sequence[WrittenTerm]) -> Trial:
         """A trial whose terms are known to fit the diagram."""
         found: dict[str, tuple[_Scenario, Plan]] = {}
         columns = []

@@ -151,3 +151,23 @@ def test_a_net_of_the_wrong_shape_is_explained(tmp_path):
     np.savez(tmp_path / "cut.npz", **arrays | {"connections": arrays["connections"][:, 1:]})
     with pytest.raises(motorloop.InputError, match=r"cut.npz: 'connections' has the shape"):
         through("LearnedJointLimit", Rotation.random(2, rng=0), weights=tmp_path / "cut.npz")
+
+
+def test_recorded_rotations_are_read_by_the_names_of_their_columns(tmp_path):
+    turns, path = Rotation.random(5, rng=0), tmp_path / "turns.csv"
+
+    def read(header, values, columns=None):
+        np.savetxt(
+            path, np.column_stack([range(5), values]), delimiter=",", header=f"time,{header}", comments=""
+        )
+        return patterns.read_rotations(path, columns)
+
+    assert read("qx,qy,qz,qw", turns.as_quat()).approx_equal(turns).all()
+    assert read("a,b,c,d", turns.as_quat(scalar_first=True)).approx_equal(turns).all()
+    euler = np.column_stack([np.ones(5), turns.as_euler("ZXY", degrees=True)])
+    names = [f"Arm.{axis}rotation" for axis in "ZXY"]
+    assert (
+        read("other," + ",".join(f"{name} (deg)" for name in names), euler, names).approx_equal(turns).all()
+    )
+    with pytest.raises(motorloop.InputError, match="if they are degrees"):
+        read("x,y,z", turns.as_rotvec(degrees=True))

@@ -11,7 +11,7 @@ from motorloop import InputError
 from motorloop.graph import resources
 from motorloop.studies.batch.bundle import Bundle, needed_files
 from motorloop.studies.batch.trial import Trial
-from motorloop.studies.terms import Entry
+from motorloop.studies.terms import WrittenTerm
 from motorloop.studies.variation import Case
 
 MASS = '<inertial><mass value="1"/><inertia ixx="1" iyy="1" izz="1" ixy="0" ixz="0" iyz="0"/></inertial>'
@@ -254,7 +254,7 @@ def test_the_files_of_a_model_go_with_it_to_a_cluster(mujoco, tmp_path):
     diagram.record["angles"] = "plant.angles"
     diagram.save(home / "swing.toml")
     here = motorloop.simulate(diagram, duration=0.1)["angles"]
-    trial = Trial.checked(Case.of(diagram, None, {}), [Entry({"signal": "angles"}, diagram.place)])
+    trial = Trial.checked(Case.of(diagram, None, {}), [WrittenTerm({"signal": "angles"}, diagram.place)])
     bundle = Bundle.of(trial, needed_files(trial))
     home.rename(tmp_path / "hidden")
     there = motorloop.simulate(bundle.unpack()[0].case.diagram, duration=0.1)["angles"]

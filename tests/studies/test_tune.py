@@ -125,3 +125,17 @@ def test_bad_input_gets_one_line_and_writes_nothing(tmp_path, monkeypatch, capsy
     (line,) = capsys.readouterr().err.splitlines()
     assert message in line
     assert not list(tmp_path.iterdir())
+
+
+def test_a_recording_in_a_cost_is_read_like_a_table(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    rows = "".join(f"{k};{'' if k == 7 else 3 * (k - 5)},0\n".replace(";,0", ";") for k in range(5, 16))
+    (tmp_path / "reach.csv").write_text(f"frame;hand\n{rows}")
+    diagram = build({"hand": ("Ramp", {"slope": "0.01 m/s"})}, [], {"hand": "hand.y"})
+    term = {"signal": "hand", "measure": "rms", "data": "reach.csv"}
+    hints = {"sample_rate": 10, "columns": "hand"}
+    for given, advice in (({}, "set sample_rate"), (hints, "set gaps")):
+        with pytest.raises(motorloop.InputError, match=advice):
+            tune(diagram, {"hand.slope": (0, 0.1)}, [term | given])
+    found = tune(diagram, {"hand.slope": (0, 0.1)}, [term | hints | {"gaps": "interpolate", "unit": "mm"}])
+    assert found.parameters["hand.slope"] == pytest.approx(0.03, rel=1e-3)
