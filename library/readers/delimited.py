@@ -71,7 +71,8 @@ def _delimiter(head: str, file: str, hints: Hints) -> str:
     if declared := re.match(r'"?sep=([\t;|,])', head, re.IGNORECASE):
         return declared[1]
     lines = [line for line in head.split("\n", _HEAD_ROWS)[:_HEAD_ROWS] if re.search(r"\d", line)]
-    sample = "\n".join(line[:4000] for line in lines[-_TRIED_ROWS:])
+    # In a short file, the first lines with digits may be titles.
+    sample = "\n".join(line[:4000] for line in lines[len(lines) // 2 :][-_TRIED_ROWS:])
 
     def digits(delimiter: str) -> int:
         rows = [cells for _, _, cells in records(sample, delimiter, 1, file)]

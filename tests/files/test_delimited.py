@@ -181,3 +181,10 @@ def test_the_block_plays_uneven_times_from_its_start(tmp_path):
     (tmp_path / "a.csv").write_text("time,a (mm)\n10,0\n10.1,100\n10.9,-60\n")
     time, y = respond("Table", {"file": str(tmp_path / "a.csv"), "start": "10 s"}, {})
     assert y == pytest.approx(np.interp(time, [0, 0.1, 0.9], [0, 0.1, -0.06]), abs=1e-12)
+
+
+def test_a_number_in_the_title_does_not_turn_tabs_into_spaces(tmp_path):
+    (path := tmp_path / "short.tsv").write_text(
+        "Trial 3 of 12\ntime\tleft knee\tnote\n0\t1\ta\n1\t\tb\n2\t3\t\n"
+    )
+    assert read_table(path).pick(["left knee"], gaps="interpolate")[1].ravel().tolist() == [1, 2, 3]
