@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 
 from ...graph.contract import Block, Input, Matrix, Output, Vector, Work, output
-from .jacobians import invert_in_place, multiply
+from ...graph.linear_algebra import invert_in_place, multiply
 
 
 class ReferenceCoContraction(Block):

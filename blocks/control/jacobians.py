@@ -22,38 +22,12 @@ from ...graph.contract import (
     Signal,
     Vector,
     Work,
-    compiled,
     output,
 )
+from ...graph.linear_algebra import invert_in_place, multiply
 from ...graph.views import View
 
 POSE_AXES = ("x", "y", "z", "rx", "ry", "rz")
-
-
-@compiled(checked=False, inline=True)
-def multiply(matrix: Matrix, u: Vector, y: Vector) -> None:
-    """y = matrix u."""
-    for i in range(y.size):
-        total = 0.0
-        for j in range(u.size):
-            total += matrix[i, j] * u[j]
-        y[i] = total
-
-
-@compiled(checked=False)
-def invert_in_place(matrix: Matrix) -> None:
-    """Invert a positive definite matrix by Gauss and Jordan's method. Zeros cost almost nothing."""
-    n = matrix.shape[0]
-    for k in range(n):
-        scale, matrix[k, k] = 1.0 / matrix[k, k], 1.0
-        for j in range(n):
-            matrix[k, j] *= scale
-        for i in range(n):
-            factor = matrix[i, k]
-            if i != k and factor != 0.0:
-                matrix[i, k] = 0.0
-                for j in range(n):
-                    matrix[i, j] -= factor * matrix[k, j]
 
 
 class Transformation(Block, abstract=True):
