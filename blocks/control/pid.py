@@ -17,12 +17,18 @@ from ...graph.contract import (
     State,
     Vector,
     Work,
+    compiled,
     derivative,
     initial,
     output,
 )
 from ...graph.language.units import times
 from ..signals.nonlinear import check_range
+
+
+@compiled(checked=False, inline=True)
+def _winding(growth: float, excess: float, tracking_time: float) -> float:
+    return growth + excess / tracking_time if excess else growth
 
 
 class PID(Block):
@@ -95,25 +101,21 @@ class PID(Block):
             unlimited[i] = total = kp[i] * u[i] + integral[i] + kd[i] * rate[i]
             y[i] = min(max(total, lower[i]), upper[i])
 
-    @derivative(integral, checked=False, channelwise=True)
+    @derivative(integral, when=lambda block: not block.filters, checked=False, channelwise=True)
     def accumulate(
-        implicit_step: float,
-        ki: Vector,
-        tracking: Vector,
-        u: Vector,
-        unlimited: Vector,
-        y: Vector,
-        out: Vector,
-    ) -> None:
+        implicit_step: float, ki: Vector, tracking: Vector, u: Vector, unlimited: Vector, y: Vector, out: Vector
+    ) -> None:  # fmt: skip
         for i in range(out.size):
-            out[i] = ki[i] * u[i]
-            if y[i] != unlimited[i]:
-                out[i] += (y[i] - unlimited[i]) / (tracking[i] + implicit_step)
+            out[i] = _winding(ki[i] * u[i], y[i] - unlimited[i], tracking[i] + implicit_step)
 
-    @derivative(filtered, when=lambda block: block.filters, checked=False, channelwise=True)
-    def follow(implicit_step: float, lag: Vector, u: Vector, filtered: Vector, out: Vector) -> None:
-        for i in range(out.size):
-            out[i] = (u[i] - filtered[i]) / (lag[i] + implicit_step)
+    @derivative(integral, filtered, when=lambda block: block.filters, checked=False, channelwise=True)
+    def accumulate_and_follow(
+        implicit_step: float, ki: Vector, tracking: Vector, lag: Vector, u: Vector, unlimited: Vector,
+        y: Vector, filtered: Vector, d_integral: Vector, d_filtered: Vector,
+    ) -> None:  # fmt: skip
+        for i in range(u.size):
+            d_integral[i] = _winding(ki[i] * u[i], y[i] - unlimited[i], tracking[i] + implicit_step)
+            d_filtered[i] = (u[i] - filtered[i]) / (lag[i] + implicit_step)
 
     @initial(filtered, when=lambda block: block.filters)
     def start_without_a_kick(u: Vector, filtered: Vector) -> None:
