@@ -28,6 +28,7 @@ with atheris.instrument_imports(include=["motorloop"]):
     from motorloop.library.readers.urdf import read_urdf
 
 SEEDS = Path(__file__).resolve().parents[1] / "tests" / "files" / "seeds"
+SOURCE = (*motorloop.graph.__path__, *motorloop.blocks.__path__, *motorloop.library.__path__)
 WORDS = (
     *("inf", "nan", "1e308", "1e-320", "-1", "0", "99999999999", "[]", "{}", "[[1]]", "true", '""', "²"),
     *("1979-05-27", " km^12", " ms", "°", "if(", "sqrt(", "[0]", "^", "'a'", "12:00:00", "sep=", "Vec3"),
@@ -86,7 +87,7 @@ def main(target: str, seconds: str) -> None:
             except motorloop.InputError as error:
                 str(error)
         except Exception as error:
-            frames = [f for f in traceback.extract_tb(error.__traceback__) if "motorloop" in f.filename]
+            frames = [f for f in traceback.extract_tb(error.__traceback__) if f.filename.startswith(SOURCE)]
             where = (type(error).__name__, *(f"{Path(f.filename).name}:{f.lineno}" for f in frames[-2:]))
             if where not in seen:
                 seen.add(where)

@@ -103,7 +103,8 @@ class PID(Block):
 
     @derivative(integral, when=lambda block: not block.filters, checked=False, channelwise=True)
     def accumulate(
-        implicit_step: float, ki: Vector, tracking: Vector, u: Vector, unlimited: Vector, y: Vector, out: Vector
+        implicit_step: float, ki: Vector, tracking: Vector, u: Vector, unlimited: Vector, y: Vector,
+        out: Vector,
     ) -> None:  # fmt: skip
         for i in range(out.size):
             out[i] = _winding(ki[i] * u[i], y[i] - unlimited[i], tracking[i] + implicit_step)

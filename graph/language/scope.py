@@ -152,8 +152,11 @@ def _apply(node: Apply, arguments: list[Quantity]) -> Quantity:
         return Quantity(float((values[0] == values[1]) == (name == "==")), None, True)
     if name == "@":
         try:
-            return Quantity(_plain(values[0][tuple(map(int, values[1:]))]), arguments[0].unit)
-        except (IndexError, TypeError, ValueError):
+            position = tuple(map(int, values[1:]))
+            if list(position) != values[1:]:
+                raise IndexError
+            return Quantity(_plain(values[0][position]), arguments[0].unit)
+        except (IndexError, OverflowError, TypeError, ValueError):
             raise InputError(f"there is no element {values[1:]}; they count from 0") from None
     function = function_named(name, len(arguments))
     try:
