@@ -188,6 +188,8 @@ class RigidBodyPlant(Mechanism):
         model, joints = self.model, self.model.joints
         self._angles = self.spread("initial_angles", joints, model.column("initial"))
         self._velocities = self.spread("initial_velocities", joints)
+        if np.size(self.gravity) == 1 and np.any(self.gravity):
+            raise InputError("expected x, y and z, such as [0, 0, -9.81]", key="gravity")
         self.gravity = np.full(3, model.gravity if self.gravity is None else self.gravity)
         is_locked = np.isin(joints, chosen(self, "locked", "joint", joints))
         self._velocities[is_locked] = 0.0

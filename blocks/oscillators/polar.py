@@ -95,7 +95,7 @@ class MorphedOscillator(Phased):
 
     radii = Parameter([1.0], size=ANY, positive=True, help="r₀ at evenly spaced angles, from φ = 0.")
     convergence = Parameter(2.0, "1/s", size="n", positive=True, help="α: the rate at which ρ - F decays.")
-    initial_radius = Parameter(1.0, size="n", positive=True, help="r at t = 0.")
+    initial_radius = Parameter(1.0, size="n", minimum=1e-9, maximum=1e9, help="r at t = 0.")
     error = Output("n", help="ρ - F.")
     rho = State("n", initial="_rho", help="1/r².")
     pieces = Data()

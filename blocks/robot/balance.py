@@ -122,8 +122,8 @@ class PreviewCorrection(Biped, SampledBlock):
     def prepare(self) -> None:
         super().prepare()
         half = round(self.preview / self.period)
-        if half < 2 or not math.isclose(half * self.period, self.preview):
-            raise InputError(f"must be two or more whole periods of {self.period:g} s", key="preview")
+        if not 2 <= half <= 100_000 or not math.isclose(half * self.period, self.preview):
+            raise InputError(f"must be 2 to 100,000 whole periods of {self.period:g} s", key="preview")
         away = np.abs(np.arange(-half, half + 1)) / half
         fade = np.sin(np.pi * np.maximum(away, 0.5)) ** 2
         weights = (np.exp(-away * self.preview / math.sqrt(self.lag)) * fade)[1:]

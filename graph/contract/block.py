@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import inspect
+import math
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
@@ -102,7 +103,15 @@ class Block:
         self.outputs: dict[str, Output | State] = self._ports(Output)
 
     def _prepare(self) -> None:
+        for name, setting in self.settings.items():
+            value, size = getattr(self, name), setting.size
+            if isinstance(size, int) and value is not None and not self._fits(np.shape(value), size):
+                raise InputError(f"expected a list of {size} numbers", key=name)
         self.prepare()
+
+    @staticmethod
+    def _fits(shape: tuple[int, ...], size: int) -> bool:
+        return math.prod(shape) in (1, size)
 
     def _ports(self, kind: type) -> dict[str, Any]:
         ports: dict[str, Any] = {}

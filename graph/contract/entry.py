@@ -6,8 +6,6 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any, Self
 
-import numpy as np
-
 from ..errors import InputError, Place
 from ..language.scope import Scope
 from .block import Block
@@ -35,12 +33,10 @@ def blaming(label: str, key: str) -> Iterator[None]:
 class Entry(Block, abstract=True):
     """One such table."""
 
-    def _prepare(self) -> None:
-        for name, setting in self.settings.items():
-            value, size = getattr(self, name), setting.size
-            if isinstance(size, int) and value is not None and np.shape(value) != (size,):
-                raise InputError(f"expected a list of {size} numbers", key=name)
-        self.prepare()
+    @staticmethod
+    def _fits(shape: tuple[int, ...], size: int) -> bool:
+        """Nothing repeats a single value here, as the compiler does for a block."""
+        return shape == (size,)
 
     @classmethod
     def read(cls, table: Any, place: Place, scope: Scope | None = None) -> Self:

@@ -1,8 +1,12 @@
 """What every registered block has to keep to."""
 
+import itertools
+
 import pytest
+from support import ROOT
 
 import motorloop
+from motorloop.graph.compiler.program import Plan
 from motorloop.graph.contract import REQUIRED, Composite, Output, State
 from motorloop.graph.contract.kernels import TIMES
 from motorloop.graph.language.units import unit_named
@@ -47,3 +51,16 @@ def test_it_can_be_made_from_its_defaults_and_refuses_unknown_keys(kind):
         assert isinstance(kind().caption(), str)
     with pytest.raises(motorloop.InputError, match="unknown key 'nonsense'"):
         kind({"nonsense": 1})
+
+
+@pytest.mark.parametrize("kind", TYPES.values(), ids=TYPES)
+def test_an_odd_setting_is_taken_or_refused_but_raises_nothing_else(kind):
+    diagram = motorloop.load(ROOT / "tests" / "frozen" / "format1" / f"{kind.__name__}.toml")
+    given, places = diagram.blocks["block"], []
+    for key, value in itertools.product(kind.settings, (-1, [], [1, 2], {"a": 1}, "x")):
+        diagram.blocks["block"] = given | {key: value}
+        try:
+            Plan(diagram)
+        except motorloop.InputError as error:
+            places.append(error.place)
+    assert all(places)

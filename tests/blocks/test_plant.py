@@ -151,3 +151,8 @@ def test_a_fault_in_a_body_file_names_its_line(tmp_path):
     )
     with pytest.raises(motorloop.InputError, match=r"body.toml:5: bodies.b.parent: .*did you mean 'a'"):
         arm({"body": tmp_path / "body.toml"})
+
+
+def test_one_number_is_no_direction_of_gravity():
+    with pytest.raises(motorloop.InputError, match=r"gravity: expected x, y and z"):
+        motorloop.simulate("reach", {"arm.gravity": -9.81})
