@@ -4,9 +4,31 @@ from __future__ import annotations
 
 import os
 import sys
+from collections.abc import Callable
+from functools import wraps
+from typing import Any, TypeVar, cast
 
 from PySide6.QtGui import QFont
 from PySide6.QtWidgets import QApplication
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+
+def guarded(method: F) -> F:
+    """For an item's `paint`, so that a fault in it is reported and does not end the process.
+
+    PySide crashes if an exception leaves a method that Qt calls while Python is calling Qt.
+    """
+
+    @wraps(method)
+    def call(*arguments: Any) -> Any:
+        try:
+            return method(*arguments)
+        except Exception as error:
+            sys.excepthook(type(error), error, error.__traceback__)
+            return None
+
+    return cast(F, call)
 
 
 def has_display() -> bool:

@@ -9,7 +9,7 @@ from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QColor, QFontMetricsF, QPainter, QPainterPath, QPen
 from PySide6.QtWidgets import QGraphicsItem
 
-from ..application import font
+from ..application import font, guarded
 from ..layout.figures import numbers
 from ..theme import faded, theme
 
@@ -57,6 +57,7 @@ class AnnotationItem(QGraphicsItem):
         path.addRect(self.grip)
         return path
 
+    @guarded
     def paint(self, painter: QPainter, option: Any, widget: Any = None) -> None:
         t, is_note = theme(), self.part == "notes"
         painter.setPen(QPen(QColor(t.accent if self.isSelected() else t.line), 1.2))

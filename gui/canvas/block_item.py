@@ -9,7 +9,7 @@ from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPainterPath, QPen, QPolygonF
 from PySide6.QtWidgets import QGraphicsItem
 
-from ..application import font
+from ..application import font, guarded
 from ..icons import round_pen, sketch
 from ..layout.figures import CAPTION_SIZE, NAME_HEIGHT, NAME_SIZE, PITCH, PORT_SIZE, Figure, Port, text_width
 from ..theme import faded, theme
@@ -93,6 +93,7 @@ class BlockItem(QGraphicsItem):
             path.addRoundedRect(box, radius, radius)
         return path
 
+    @guarded
     def paint(self, painter: QPainter, option: Any, widget: Any = None) -> None:
         t, figure = theme(), self.figure
         fill, edge = t.family(figure.family)

@@ -68,6 +68,7 @@ class Canvas(QGraphicsView):
         self.setMouseTracking(True)
         self.setAcceptDrops(True)
         self.setMinimumSize(300, 180)
+        document.changed.connect(self._drop_editors)
         self._message = QLabel(self, textFormat=Qt.TextFormat.PlainText, wordWrap=True)
         self._message.hide()
         self._message.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents)
@@ -177,6 +178,11 @@ class Canvas(QGraphicsView):
             InlineEditor(
                 self, self.mapFromScene(item.pos() + QPointF(item.box.width() / 2, 14)), item.text, retitle
             )
+
+    def _drop_editors(self) -> None:
+        """What an open editor was about to change may be gone, after an undo for example."""
+        for editor in self.findChildren(InlineEditor):
+            editor.finish(False)
 
     def _edit_delay(self, item: WireItem, at: QPointF) -> None:
         """The label shows a value, so editing it changes the parameter that the wire names, if any."""

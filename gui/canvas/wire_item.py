@@ -9,7 +9,7 @@ from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPainterPath, QPainterPathStroker, QPen, QPolygonF
 from PySide6.QtWidgets import QGraphicsItem
 
-from ..application import font
+from ..application import font, guarded
 from ..icons import round_pen
 from ..layout.figures import LABEL_SIZE, Link
 from ..layout.routing import Point, label_box
@@ -93,6 +93,7 @@ class WireItem(QGraphicsItem):
             self._shape = QPainterPathStroker(QPen(Qt.GlobalColor.black, 9)).createStroke(self._path)
         return self._shape
 
+    @guarded
     def paint(self, painter: QPainter, option: Any, widget: Any = None) -> None:
         link, colour = self.link, self.colour
         if painter.worldTransform().m11() < LEGIBLE and widget is not None:
@@ -140,6 +141,7 @@ class LabelItem(QGraphicsItem):
     def boundingRect(self) -> QRectF:
         return self._box.adjusted(-1, -1, 1, 1)
 
+    @guarded
     def paint(self, painter: QPainter, option: Any, widget: Any = None) -> None:
         if painter.worldTransform().m11() < LEGIBLE and widget is not None:
             return

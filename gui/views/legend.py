@@ -9,7 +9,7 @@ import pyqtgraph as pg
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter
 
-from ..application import font
+from ..application import font, guarded
 from ..layout.figures import text_width
 from ..theme import theme
 from .lines import Lines
@@ -44,6 +44,7 @@ class Legend(pg.GraphicsWidget):
     def resizeEvent(self, event: Any) -> None:
         self.setFixedHeight(min(max((box.bottom() + 3 for box in self._boxes()), default=0), 4 * _LINE + 3))
 
+    @guarded
     def paint(self, painter: QPainter, *_: Any) -> None:
         painter.setFont(font(_SIZE))
         for index, (text, box) in enumerate(zip(self.entries, self._boxes(), strict=True)):

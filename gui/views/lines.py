@@ -11,6 +11,7 @@ from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPen
 
 from ...graph.contract import Matrix
+from ..application import guarded
 
 
 def line_pen(colour: str | QColor, width: float = 1.0, dashed: bool = False) -> QPen:
@@ -67,6 +68,7 @@ class Lines(pg.GraphicsObject):
     def boundingRect(self) -> QRectF:
         return self.viewRect() or QRectF()
 
+    @guarded
     def paint(self, painter: QPainter, *_: Any) -> None:
         view, parent = painter.worldTransform(), self.getViewBox().childGroup.transform()
         painter.setWorldTransform(parent.inverted()[0] * view)
@@ -75,9 +77,9 @@ class Lines(pg.GraphicsObject):
         ys = np.clip(self._y * parent.m22() + parent.dy(), -1e5, 1e5)
         known = np.isfinite(xs + ys)
         for index, pen in enumerate(self.pens):
-            if index in self.hidden:
-                continue
             rows = known[:, index]
+            if index in self.hidden or not rows.any():
+                continue
             line = pg.functions.arrayToQPolygonF(xs[rows, index % xs.shape[1]], ys[rows, index])
             is_raster = painter.paintEngine().type() == painter.paintEngine().Type.Raster
             if not is_raster or view.m11() > 1:

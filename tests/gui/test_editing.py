@@ -6,7 +6,7 @@ from editor_driver import LEFT, PLAIN
 from PySide6.QtCore import QPoint, QPointF, Qt
 from PySide6.QtGui import QDropEvent
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QFileDialog, QInputDialog
+from PySide6.QtWidgets import QFileDialog, QInputDialog, QLineEdit
 from support import build
 
 import motorloop
@@ -197,3 +197,16 @@ def test_every_block_can_be_inserted_drawn_and_inspected(drive):
         assert [p for p in user.document.analysis.problems if not p.block] == [], offer.title
         user.canvas.grab()
         user.document.history.undo()
+
+
+def test_an_undo_closes_the_editor_of_a_wire_that_it_takes_away(drive):
+    user = drive()
+    user.insert("integ", 120, 80)
+    user.insert("gain", 260, 170)
+    user.connect("integrator.y", "gain.u")
+    user.double_click(user.wire(0))
+    (field,) = [line for line in user.canvas.findChildren(QLineEdit) if line.isVisible()]
+    QTest.keyClicks(field, "30 ms")
+    user.document.history.undo()
+    assert not field.isVisible()
+    assert not user.data.get("wires")
