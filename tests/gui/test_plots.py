@@ -34,9 +34,12 @@ def test_a_curve_without_any_finite_value_is_left_out(qtbot):
 def test_a_fault_in_painting_is_reported_and_survived(qtbot, monkeypatch):
     result = motorloop.simulate(build({"c": "Constant"}, []), watch=["c.y"])
     qtbot.addWidget(panel := PlotPanel(Request("time", "", ("c.y",), ("c",))))
+    with qtbot.waitExposed(panel):
+        panel.show()
     panel.show_frame(Frame(result, 0, 1.0))
     monkeypatch.setattr("pyqtgraph.functions.arrayToQPolygonF", lambda x, y: {}["planted"])
     with qtbot.captureExceptions() as faults:
         panel.grab()
         panel.grab()
+        monkeypatch.undo()
     assert {str(error) for _, error, _ in faults} == {"'planted'"}
