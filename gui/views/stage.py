@@ -19,13 +19,18 @@ class Stage:
     def __init__(self, plan: Plan) -> None:
         self.blocks = {path: block for path, block in plan.flat.blocks.items() if block.draws()}
         self.ports = [f"{path}.{port}" for path, block in self.blocks.items() for port in block.scene_ports]
+        self._shapes = {name: plan.find(name).signal.shape for name in self.ports}
+
+    def _fits(self, result: Result, name: str) -> bool:
+        """A run from before an edit may lack a signal, or have it in another size."""
+        return name in result.signals and result.signals[name].shape == self._shapes[name]
 
     def shapes(self, result: Result, row: int) -> list[tuple[str, Shape]]:
         """Each shape with the path of its block. Tints are applied, and traces become lines."""
         shapes = []
         for path, block in self.blocks.items():
             names = {port: f"{path}.{port}" for port in block.scene_ports}
-            if all(name in result.signals for name in names.values()):
+            if all(self._fits(result, name) for name in names.values()):
                 values = {port: result[name][row] for port, name in names.items()}
                 if all(np.isfinite(value).all() for value in values.values()):
                     shapes += [(path, shape) for shape in block.draw(values)]

@@ -2,8 +2,11 @@ import numpy as np
 from support import build
 
 import motorloop
+from motorloop.graph.compiler.program import Plan
+from motorloop.gui.export.animation import staged_run
 from motorloop.gui.running.docks import PlotPanel
 from motorloop.gui.views.base import Frame, Request
+from motorloop.gui.views.stage import Stage
 
 
 def test_a_spike_of_one_sample_shows_in_a_narrow_plot_of_a_long_run(qtbot):
@@ -43,3 +46,12 @@ def test_a_fault_in_painting_is_reported_and_survived(qtbot, monkeypatch):
         panel.grab()
         monkeypatch.undo()
     assert {str(error) for _, error, _ in faults} == {"'planted'"}
+
+
+def test_a_run_from_before_an_edit_of_sizes_is_not_drawn():
+    def marked(points):
+        return build({"c": ("Constant", {"value": points}), "m": "Marker"}, [("c.y", "m.u")])
+
+    stage, result = staged_run(marked([1, 2, 3]), {}, {})
+    assert stage.shapes(result, 0)
+    assert Stage(Plan(marked([1, 2]))).shapes(result, 0) == []
