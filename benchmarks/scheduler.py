@@ -42,8 +42,10 @@ def compare(name: str, ours: float, theirs: float, target: float) -> None:
 
 def stepping() -> None:
     """The three workloads."""
-    compare("`pid`", cost(workloads.pid(), 100)[0], pathsim_cost("pid", 2), 1000)
-    compare("`delay`", cost(workloads.delay(), 100)[0], pathsim_cost("delay", 2), 300)
+    for name, diagram, target in (("pid", workloads.pid(), 1000), ("delay", workloads.delay(), 300)):
+        # The two take turns, for a shared machine's speed drifts from second to second.
+        rounds = [(cost(diagram, 100)[0], pathsim_cost(name, 1)) for _ in range(7)]
+        compare(f"`{name}`", min(ours for ours, _ in rounds), min(theirs for _, theirs in rounds), target)
     for count, steps in ((100, 20000), (1000, 2000)):
         ours, result = cost(workloads.ring(count), steps * workloads.STEP)
         compare(f"`ring`, {count:,}", ours, pathsim_cost("ring", 10 / count, count), 1000)

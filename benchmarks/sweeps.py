@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import subprocess
+import sys
 import tempfile
 from functools import partial
 
@@ -13,10 +15,14 @@ from motorloop.studies.batch.executors import cores
 _RUNS = 40
 
 
-def sweep_reach(workers: int, executor: str) -> None:
-    """A sweep as a user starts it, with its workers' start-up."""
-    vary = {"afferent_delay": f"10 ms:60 ms:{_RUNS}"}
-    motorloop.sweep("reach", vary, ["rms(angles)"], workers=workers, executor=executor, duration=120)
+def sweep_reach(*options: str) -> None:
+    """The whole command, so that one worker and two both pay for their start."""
+    vary = ["--vary", f"afferent_delay=10 ms:60 ms:{_RUNS}", "--measure", "rms(angles)", "--duration", "120"]
+    subprocess.run(
+        [sys.executable, "-m", "motorloop", "sweep", "reach", *vary, *options],
+        check=True,
+        capture_output=True,
+    )
 
 
 def memory(runs: int, folder: str) -> float:
@@ -29,9 +35,9 @@ def main() -> None:
     """Print the rows."""
     for name in ("reach", "delayed_feedback"):
         motorloop.simulate(name, duration=0.1)
-    alone = best_time(partial(sweep_reach, 1, "threads"), 1)
-    for executor in ("processes", "threads"):
-        both = best_time(partial(sweep_reach, 2, executor), 1)
+    alone = best_time(partial(sweep_reach, "-j", "1"), 2)
+    for executor, options in (("processes", ()), ("threads", ("--threads",))):
+        both = best_time(partial(sweep_reach, "-j", "2", *options), 2)
         name = f"sweep of `reach`, {_RUNS} runs of 120 s, on two {executor} ({cores()} cores)"
         report(
             name,

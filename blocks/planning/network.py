@@ -89,19 +89,23 @@ def _spread(links: IndexMatrix, weights: Vector, start: int, arrival: Indices, a
                 activity[i] /= top
 
 
-def expand_wave(nodes: Matrix, links: IndexMatrix, goals: Sequence[int], start: int) -> list[int] | None:
+def expand_wave(
+    nodes: Matrix, links: IndexMatrix, goals: Sequence[int], start: int, spans: Vector | None = None
+) -> list[int] | None:
     """The nodes of a path from `start` to one of `goals`, or None if there is none.
 
     Activity spreads from the goals by vᵢ = Σⱼ vⱼ exp(-dᵢⱼ), a link a step, to nodes not yet active.
     The path leads back from the start, always to the most active neighbour in the front before.
+    `spans` are the links' lengths, if they are known.
     """
     arrival, activity = np.full(len(nodes), -1, np.int64), np.zeros(len(nodes))
     arrival[list(goals)], activity[list(goals)] = 0, 1.0
-    _spread(np.ascontiguousarray(links, np.int64), np.exp(-lengths(nodes, links)), start, arrival, activity)
+    weights = np.exp(-(lengths(nodes, links) if spans is None else spans))
+    _spread(np.ascontiguousarray(links, np.int64), weights, start, arrival, activity)
     if arrival[start] < 0:
         return None
-    both = np.vstack([links, links[:, ::-1]])
-    here, back = both[arrival[both[:, 0]] == arrival[both[:, 1]] + 1].T
+    rise = arrival[links[:, 0]] - arrival[links[:, 1]]
+    here, back = np.vstack([links[rise == 1], links[rise == -1, ::-1]]).T
     path = [start]
     while arrival[path[-1]]:
         options = back[here == path[-1]]

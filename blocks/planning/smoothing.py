@@ -8,7 +8,7 @@ import numpy as np
 
 from ...graph.contract import Matrix, Vector, compiled
 from ...graph.runtime.native import native
-from .network import expand_wave, nearest, symmetric_links, tree_of
+from .network import expand_wave, lengths, nearest, symmetric_links, tree_of
 from .roadmap import Network
 from .safety import free_moves, is_free_move, measure_gaps, survey
 from .space import Space
@@ -50,19 +50,20 @@ def refined(network: Network, path: Matrix) -> Matrix:
     added = added[survey(space, added)[1] & (tree_of(line).query(added)[0] > 1e-9)]
     nodes = np.vstack([line, added])
     near = symmetric_links(nearest(tree_of(nodes), nodes, 4 * _NEIGHBOURS))
-    links, code = (
-        np.vstack([near[(near[:, 1] >= len(line)) | (np.diff(near)[:, 0] > 1)], _legs(len(line))]),
-        np.array([len(nodes), 1]),
-    )
+    links = np.vstack([near[(near[:, 1] >= len(line)) | (np.diff(near)[:, 0] > 1)], _legs(len(line))])
+    code = np.array([len(nodes), 1])
+    codes, spans, proven = links @ code, lengths(nodes, links), _legs(len(line)) @ code
     for _ in range(_REPAIRS):
-        found = expand_wave(nodes, links, [len(line) - 1], 0)
+        found = expand_wave(nodes, links, [len(line) - 1], 0, spans)
         if found is None or leg_lengths(nodes[found]).sum() >= leg_lengths(path).sum():
             break
         taken = np.sort(np.array(found)[_legs(len(found))], axis=1)
+        taken = taken[~np.isin(taken @ code, proven)]
         free = free_moves(space, nodes, taken)
         if free.all():
             return nodes[found]
-        links = links[~np.isin(links @ code, taken[~free] @ code)]
+        proven, kept = np.append(proven, taken[free] @ code), ~np.isin(codes, taken[~free] @ code)
+        links, codes, spans = links[kept], codes[kept], spans[kept]
     return path
 
 
