@@ -74,10 +74,12 @@ class Tables:
         entries: list[int] = []
         for (_, address, gate), calls in sorted(groups.items(), key=lambda item: item[0][0]):
             rows = [self.row(call) for call in calls]
+            sign = 1
             if calls[0].kernel.channelwise and calls[0] not in self._callbacks:
                 calls, rows = _merged(calls, rows)
+                sign = -1 if all(row[1] == 1 for row in rows) else 1
             if calls[0].kernel is not ALGEBRAIC_LOOP:
-                entries += (address, self.size(), len(calls), gate)
+                entries += (address, self.size(), sign * len(calls), gate)
             for call, row in zip(calls, rows, strict=True):
                 position = self.add(row)
                 self.call_at[position] = call

@@ -74,6 +74,7 @@ states, the signals, the constants and the tables that say which kernel works on
 ORDERS = ("stage", "rates", "step", "observe", "event", "updates", "undelayed", "initial")
 
 # A list of calls: rows of (address, table, count, gate), ended by the address 0.
+# The count is negative for a channelwise kernel whose instances all have one channel.
 CALL_SIZE = 4
 
 # A clock

@@ -124,15 +124,17 @@ def _wrapper(kernel: Kernel, gathered: tuple[str, ...]) -> str:
             lines.append("    target[k] = memory[sources[k]]")
             at += 2
     call = "flags |= " * kernel.returns + f"kernel({', '.join(values)})"
+
+    def loop(count: str, call: str) -> list[str]:
+        body = [*lines, call, f"row += {max(at, 1)}"]
+        return [f"for _ in range({count}):", *(f"    {line}" for line in body), "return flags"]
+
+    code = [f"ints, flags = as_ints(memory), {header.SUCCEEDED}"]
     if kernel.channelwise:
-        # A copy for one channel, in which the loop and its tests fall away.
+        # A negative count says that each instance has one channel, so the kernel's own loop falls away.
         single = re.sub(r"\), ints\[row \+ \d+\]\)", "), 1)", call)
-        lines += ["if ints[row + 1] == 1:", f"    {single}", "else:"]
-    lines.append("    " * kernel.channelwise + call)
-    lines.append(f"row += {max(at, 1)}")
-    loop = "".join(f"        {line}\n" for line in lines)
-    start = f"    ints, flags = as_ints(memory), {header.SUCCEEDED}\n    for _ in range(count):\n"
-    return f"{start}{loop}    return flags\n"
+        code += ["if count < 0:", *(f"    {line}" for line in loop("-count", single))]
+    return "".join(f"    {line}\n" for line in (*code, *loop("count", call)))
 
 
 def _build(function: Callable[..., Any], body: str, title: str, checked: bool) -> Any:
