@@ -51,7 +51,15 @@ def stepping() -> None:
         compare(f"`ring`, {count:,}", ours, pathsim_cost("ring", 10 / count, count), 1000)
         start = workloads.starts(count)
         assert abs(workloads.fused_ring(start, 2000) - result["y"][:2001, 0]).max() < 1e-5
-        fused = best_time(partial(workloads.fused_ring, start, steps), 7) / (steps * workloads.STEP)
+        simulation = motorloop.Simulation(workloads.ring(count), duration=steps * workloads.STEP)
+        rounds = [
+            (
+                best_time(simulation.run, 1, simulation.reset),
+                best_time(partial(workloads.fused_ring, start, steps), 1),
+            )
+            for _ in range(21)
+        ]
+        ours, fused = (min(times) / simulation.duration for times in zip(*rounds, strict=True))
         report(
             f"`ring`, {count:,}",
             f"{ours * 1e3:.3g} ms/s",

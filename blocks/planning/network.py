@@ -69,24 +69,36 @@ def shortest_between(nodes: Matrix, cluster: Indices, candidates: IndexMatrix) -
 
 
 @native
-def _spread(links: IndexMatrix, weights: Vector, start: int, arrival: Indices, activity: Vector) -> None:
-    step = 0
-    while arrival[start] < 0:
-        top = 0.0
-        for k in range(links.shape[0]):
-            for side in range(2):
-                sender, receiver = links[k, side], links[k, 1 - side]
-                if arrival[sender] == step and (arrival[receiver] < 0 or arrival[receiver] > step):
-                    arrival[receiver] = step + 1
-                    activity[receiver] += weights[k] * activity[sender] + 1e-300
+def _spread(
+    ends: Indices, weights: Vector, start: int, arrival: Indices, activity: Vector, source: Indices,
+    first: Indices, following: Indices, queue: Indices,
+) -> None:  # fmt: skip
+    """`ends` has the two nodes of each link in turn. `source` gets each node's most active sender."""
+    for end in range(ends.size):
+        following[end], first[ends[end]] = first[ends[end]], end
+    done = reached = 0
+    for node in range(arrival.size):
+        if arrival[node] == 0:
+            queue[reached], reached = node, reached + 1
+    while arrival[start] < 0 and done < reached:
+        front, top = reached, 0.0
+        for sender in queue[done:front]:
+            end, step = first[sender], arrival[sender] + 1
+            while end >= 0:
+                receiver = ends[end ^ 1]
+                if arrival[receiver] < 0:
+                    arrival[receiver], source[receiver] = step, sender
+                    queue[reached], reached = receiver, reached + 1
+                if arrival[receiver] == step:
+                    activity[receiver] += weights[end // 2] * activity[sender] + 1e-300
                     top = max(top, activity[receiver])
-        if top == 0.0:
-            return
-        step += 1
+                    if activity[sender] > activity[source[receiver]]:
+                        source[receiver] = sender
+                end = following[end]
         # Only nodes of one front are ever compared, so scaling each front keeps long waves from underflow.
-        for i in range(arrival.size):
-            if arrival[i] == step:
-                activity[i] /= top
+        for node in queue[front:reached]:
+            activity[node] /= top
+        done = front
 
 
 def expand_wave(
@@ -101,13 +113,11 @@ def expand_wave(
     arrival, activity = np.full(len(nodes), -1, np.int64), np.zeros(len(nodes))
     arrival[list(goals)], activity[list(goals)] = 0, 1.0
     weights = np.exp(-(lengths(nodes, links) if spans is None else spans))
-    _spread(np.ascontiguousarray(links, np.int64), weights, start, arrival, activity)
+    ends, (source, first, queue) = np.ravel(links).astype(np.int64), np.full((3, len(nodes)), -1, np.int64)
+    _spread(ends, weights, start, arrival, activity, source, first, np.empty_like(ends), queue)
     if arrival[start] < 0:
         return None
-    rise = arrival[links[:, 0]] - arrival[links[:, 1]]
-    here, back = np.vstack([links[rise == 1], links[rise == -1, ::-1]]).T
     path = [start]
     while arrival[path[-1]]:
-        options = back[here == path[-1]]
-        path.append(int(options[activity[options].argmax()]))
+        path.append(int(source[path[-1]]))
     return path
