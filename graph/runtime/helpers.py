@@ -19,6 +19,7 @@ _TESTED_NUMBA = ("0.68.",)
 """`_Unlinked` overrides numba's private methods. Other versions take the slower, public way."""
 
 _twins: list[Any] = []  # numba's types refer to them only weakly
+_unplaced: dict[str, tuple[Any, Any]] = {}
 
 
 class _WithoutEngine:
@@ -28,7 +29,8 @@ class _WithoutEngine:
         self._codegen = codegen
 
     def set_env(self, name: str, environment: Any) -> None:
-        """There is no address to set it at."""
+        """It has no address until `place_environments`."""
+        _unplaced[name] = self._codegen, environment
 
     def __getattr__(self, name: str) -> Any:
         return getattr(self._codegen, name)
@@ -65,6 +67,14 @@ class _Twin(CPUDispatcher):
 
     def get_call_template(self, args: Any, kws: Any) -> Any:
         return super().get_call_template(tuple(map(numba.types.unliteral, args)), kws)
+
+
+def place_environments() -> None:
+    """Call this once an entry point is compiled. Code needs its environment to raise a computed value."""
+    for name, (codegen, environment) in list(_unplaced.items()):
+        if codegen._engine.get_global_value_address(name):
+            codegen.set_env(name, environment)
+            del _unplaced[name]
 
 
 def compiled_twin(function: Any, options: dict[str, Any]) -> Any:

@@ -153,7 +153,7 @@ def entry_module(function: Callable[..., Any], text: str, title: str, checked: b
     """Yield the module that holds `text`, in which `kernel` is `function`, for the caller to compile."""
     import numba
 
-    from .helpers import compiled_twin
+    from .helpers import compiled_twin, place_environments
 
     with _lock:
         digest = hashlib.sha256(f"{text}{checked}{numba.__version__}{sys.version}".encode())
@@ -176,6 +176,7 @@ def entry_module(function: Callable[..., Any], text: str, title: str, checked: b
         spec.loader.exec_module(module)
         vars(module)["kernel"] = compiled_twin(function, _options(checked, inline=True))
         yield module
+        place_environments()
         if is_new:
             done.touch()
             for finished in finish_listeners:

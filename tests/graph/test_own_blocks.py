@@ -1,6 +1,9 @@
 """Blocks that users write."""
 
 import decimal
+import random
+import subprocess
+import sys
 
 import numpy as np
 import pytest
@@ -71,3 +74,31 @@ def test_a_cached_kernel_follows_a_change_in_what_it_calls(tmp_path):
         plugin.write_text(source.format(value))
         motorloop.load_plugin(plugin)
         assert respond("Changing", {}, {})[1][0] == value
+
+
+FAILING = """
+import motorloop
+from motorloop import Block, Output, output
+
+class Failing(Block):
+    "Raises with a number that is known only when it runs."
+    y = Output(1)
+
+    @output(y)
+    def fail(t: float, y):
+        raise ValueError(t + {number})
+
+diagram = motorloop.Diagram()
+diagram.add("failing", "Failing")
+try:
+    motorloop.simulate(diagram)
+except motorloop.SimulationError as error:
+    print(error)
+"""
+
+
+def test_a_kernel_can_raise_a_computed_value_in_the_run_that_compiles_it(tmp_path):
+    number = random.randrange(10**9)  # so that no cache has it
+    (script := tmp_path / "failing.py").write_text(FAILING.format(number=number))
+    done = subprocess.run([sys.executable, script], capture_output=True, text=True, timeout=240, check=True)
+    assert f"failing: {number}.0" in done.stdout
