@@ -20,21 +20,11 @@ from ...graph.contract import (
     Signal,
     Text,
     Vector,
-    compiled,
     output,
 )
+from ...graph.linear_algebra import multiply
 from ...graph.views import View
 from .lattice import bells, category_centres, category_shares, neuron_count
-
-
-@compiled(checked=False)
-def transmit(weights: Matrix, u: Vector, y: Vector) -> None:
-    """y = weights u."""
-    for i in range(y.size):
-        total = 0.0
-        for j in range(u.size):
-            total += weights[i, j] * u[j]
-        y[i] = total
 
 
 def require_row(signal: Signal, port: str) -> None:
@@ -73,7 +63,7 @@ class GaussianInput(Block):
 
     @output(y, checked=False)
     def encode(profiles: Matrix, u: Vector, y: Vector) -> None:
-        transmit(profiles, u, y)
+        multiply(profiles, u, y)
 
 
 class PeakReadout(Block):

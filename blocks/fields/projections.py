@@ -22,7 +22,8 @@ from ...graph.contract import (
     output,
 )
 from ...graph.errors import unknown
-from .coding import require_row, transmit
+from ...graph.linear_algebra import multiply
+from .coding import require_row
 from .lattice import bells, category_centres, neuron_count, sigmoid
 
 
@@ -62,7 +63,7 @@ class FixedProjection(Block):
 
     @output(y, checked=False)
     def project(weights: Matrix, pre: Vector, y: Vector) -> None:
-        transmit(weights, pre, y)
+        multiply(weights, pre, y)
 
 
 class LearnedProjection(Block, abstract=True):
@@ -110,7 +111,7 @@ class LearnedProjection(Block, abstract=True):
 
     @output(y, checked=False)
     def project(weights: Matrix, pre: Vector, y: Vector) -> None:
-        transmit(weights, pre, y)
+        multiply(weights, pre, y)
 
 
 class HebbianProjection(LearnedProjection):

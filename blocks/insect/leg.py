@@ -20,16 +20,7 @@ from ...graph.contract import (
 from ...graph.errors import unknown
 from ...graph.views import Shape
 from ..mechanics.body import HINGE, Body
-from ..mechanics.vectors import (
-    ORIGIN,
-    Triple,
-    cross,
-    dot,
-    length,
-    plus,
-    triple,
-    turned_about,
-)
+from ..mechanics.vectors import ORIGIN, Triple, cross, dot, length, plus, triple, turned_about
 
 ORIGINS, DIRECTIONS, FOOT, LOWER, UPPER, WIDTH = 0, 9, 18, 21, 24, 27
 JOINTS = ("alpha", "beta", "gamma")

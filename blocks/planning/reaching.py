@@ -9,14 +9,7 @@ import numpy as np
 from ...graph.contract import Matrix, Vector
 from ...graph.linear_algebra import solve_in_place
 from ...graph.runtime.native import native
-from ..mechanics.vectors import (
-    cross,
-    dot,
-    length,
-    plus,
-    rotate,
-    triple,
-)
+from ..mechanics.vectors import cross, dot, length, plus, rotate, triple
 from .safety import pose
 from .space import Space
 

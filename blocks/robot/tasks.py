@@ -22,13 +22,7 @@ from ...graph.contract import (
     output,
     update,
 )
-from ..mechanics.vectors import (
-    dot,
-    length,
-    locate,
-    triple,
-    velocity_at,
-)
+from ..mechanics.vectors import dot, length, locate, triple, velocity_at
 from .biped import Biped, place_links
 
 _COM, _PELVIS, _HAND, _ROWS = 12, 15, 18, 21

@@ -9,15 +9,7 @@ from __future__ import annotations
 import math
 
 from ...graph.contract import Matrix, Vector, compiled
-from ..mechanics.vectors import (
-    ORIGIN,
-    Triple,
-    cross,
-    dot,
-    length,
-    plus,
-    triple,
-)
+from ..mechanics.vectors import ORIGIN, Triple, cross, dot, length, plus, triple
 
 Quaternion = tuple[float, float, float, float]
 Dual = tuple[Quaternion, Quaternion]

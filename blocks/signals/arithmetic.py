@@ -23,6 +23,7 @@ from ...graph.contract import (
     output,
 )
 from ...graph.language.units import ONE, Unit, times
+from ...graph.linear_algebra import multiply
 
 
 class Gain(Block):
@@ -61,12 +62,8 @@ class Gain(Block):
             y[i] = gains[i] * u[i]
 
     @output(y, when=lambda block: block._is_matrix)
-    def multiply(gain: Matrix, u: Vector, y: Vector) -> None:
-        for i in range(y.size):
-            total = 0.0
-            for j in range(u.size):
-                total += gain[i, j] * u[j]
-            y[i] = total
+    def mix(gain: Matrix, u: Vector, y: Vector) -> None:
+        multiply(gain, u, y)
 
 
 def _symbols(text: str, valid: str, key: str) -> str:

@@ -98,16 +98,16 @@ class Block:
                 raise
             self.__dict__[name] = value
             self._units[name] = unit
-        self._prepare()
+        self._check_sizes()
+        self.prepare()
         self.inputs: dict[str, Input] = self._ports(Input)
         self.outputs: dict[str, Output | State] = self._ports(Output)
 
-    def _prepare(self) -> None:
+    def _check_sizes(self) -> None:
         for name, setting in self.settings.items():
             value, size = getattr(self, name), setting.size
             if isinstance(size, int) and value is not None and not self._fits(np.shape(value), size):
                 raise InputError(f"expected a list of {size} numbers", key=name)
-        self.prepare()
 
     @staticmethod
     def _fits(shape: tuple[int, ...], size: int) -> bool:

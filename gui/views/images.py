@@ -8,7 +8,6 @@ import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QRectF
 from PySide6.QtGui import QColor
-from scipy.ndimage import maximum_filter1d
 
 from ...graph.contract import Matrix, Signal
 from ..theme import theme
@@ -114,5 +113,7 @@ class Raster(ImagePlot):
         pixels = max(self.vb.width(), _FEWEST_PIXELS) * frame.time / max(shown, 1e-9)
         stride = math.ceil(len(on) / min(max(pixels, 1), _MOST_COLUMNS))
         if stride > 1:
+            from scipy.ndimage import maximum_filter1d  # slow to load, and few diagrams need it
+
             on = maximum_filter1d(on.astype(np.uint8), 2 * stride, axis=0)
         self.show_over_time(frame, on.astype(np.uint8), (0, 1))
