@@ -17,6 +17,8 @@ class _Box(Entry, abstract=True):
     size = Parameter(REQUIRED, "m", size=3, minimum=0)
 
     def prepare(self) -> None:
+        if not self.size[:2].all():
+            raise InputError("must be above 0 in x and in y", key="size")
         low, high = self.centre - self.size / 2, self.centre + self.size / 2
         if low[2] > 1e-9:
             raise InputError("it has to reach down to the ground")

@@ -13,11 +13,15 @@ from .block import Block
 
 def tables_in(value: Any, key: str, noun: str, named: bool = False) -> list[tuple[str, dict[str, Any]]]:
     """Each table of a list, or if `named` of a table, with what an error should call it."""
-    if isinstance(value, dict if named else list):
-        pairs = list(value.items() if isinstance(value, dict) else enumerate(value, 1))
-        if all(isinstance(table, dict) for _, table in pairs):
-            return [(f"{noun} {label!r}", table) for label, table in pairs]
-    raise InputError(f"expected a table for each {noun}" if named else "expected a list of tables", key=key)
+    if not isinstance(value, dict if named else list):
+        wanted = f"a table for each {noun}" if named else "a list of tables"
+        raise InputError(f"expected {wanted}", key=key)
+    pairs = value.items() if isinstance(value, dict) else enumerate(value, 1)
+    tables = [(f"{noun} {label!r}", table) for label, table in pairs]
+    for label, table in tables:
+        if not isinstance(table, dict):
+            raise InputError(f"{label}: expected a table", key=key)
+    return tables
 
 
 @contextmanager

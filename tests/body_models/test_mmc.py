@@ -141,7 +141,7 @@ def test_the_velocity_stage_of_a_vector_is_a_low_pass_filter():
     ("settings", "message"),
     [
         ({"joints": []}, "1 to 200"),
-        ({"joints": [1, {"segmnt": 1}]}, "joint 2.*did you mean 'segment'"),
+        ({"joints": [1, {"segmnt": 1}]}, "joint 2: .*did you mean 'segment'"),
         ({"joints": [{"axes": [0, 0, 0]}]}, "must not be zero"),
         ({"joints": [{"name": "R"}, 1]}, "rename a joint"),
         ({"joints": [{"name": "tip"}, 1]}, "'tip'"),

@@ -151,7 +151,10 @@ def test_a_held_leg_keeps_its_angles_while_the_others_push():
 @pytest.mark.parametrize(
     ("settings", "message"),
     [
-        ({"boxes": [1, 2, 3]}, "boxes.*a list of tables"),
+        ({"boxes": 1}, "boxes.*a list of tables"),
+        ({"boxes": [1, 2, 3]}, "boxes.*box 1: expected a table"),
+        ({"boxes": [{"size": [1, 1, 1]}, {"size": [0, 1, 1]}]}, "box 2, 'size': must be above 0 in x and"),
+        ({"boxes": [{"size": [1, 1, -1]}]}, "box 1, 'size': must be at least 0"),
         ({"boxes": [{"size": [1, 1, 1]}, {"size": [1, 1]}]}, "box 2.*size.*3 numbers"),
         ({"boxes": [{"size": [1, 1, 1], "centre": [0, 0, 1]}]}, "box 1: it has to reach down"),
         ({"feet": ["L1", "L7"]}, "unknown point 'L7'"),

@@ -214,7 +214,7 @@ def test_the_follower_covers_its_path_with_minimum_jerk():
         ({"point": "hnad"}, "planner.point.*'hand'"),
         ({"obstacles": [BAR, {"start": [0, 0, 0], "radius": -1}]}, "obstacle 2, 'radius': must be above 0"),
         ({"obstacles": [{"start": [0, 0], "radius": 1}]}, "obstacle 1.*3 numbers"),
-        ({"obstacles": [3]}, "a list of tables"),
+        ({"obstacles": [3]}, "obstacle 1: expected a table"),
         ({"grips": {"PG": {"direction": [0, 0, 0]}}}, "grip 'PG', 'direction': .*not all zero"),
         ({"routes": {"AT": {"avoid": [[[1, 1, 1], [0, 0, 0]]]}}}, "route 'AT', 'avoid': .*least corner"),
         ({"targets": [1, 2, 3]}, "list of points"),
