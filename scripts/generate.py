@@ -19,6 +19,7 @@ from motorloop.graph.contract import fields, parameters
 from motorloop.graph.registry import is_built_in
 from motorloop.graph.settings import RunSettings, WireSettings
 from motorloop.graph.typed import typed_text
+from motorloop.gui.application import application, has_display
 from motorloop.studies.expectation import Expectation
 from motorloop.studies.measures import measures
 
@@ -111,7 +112,6 @@ def pictures() -> None:
     """Beside each diagram that has a 3-D view, a picture of that view during a run."""
     from PIL import Image
 
-    from motorloop.gui.application import application
     from motorloop.gui.export import animation
     from motorloop.gui.export.pictures import render
     from motorloop.gui.panels.gallery import PICTURE
@@ -136,7 +136,6 @@ def screenshot() -> None:
     """The README's picture: the editor in a window, after a run of `reach`."""
     from PySide6.QtTest import QTest
 
-    from motorloop.gui.application import has_display
     from motorloop.gui.desk import Desk
 
     if not has_display():
@@ -152,12 +151,13 @@ def screenshot() -> None:
 
 
 def main(wanted: list[str]) -> None:
-    """Write what is asked for, or everything."""
+    """Write what is asked for, or everything that can be."""
+    wanted = wanted or ["blocks", "results", "pictures", *["screenshot"] * has_display()]
     for name, text in (("blocks", block_reference), ("results", results)):
-        if name in wanted or not wanted:
+        if name in wanted:
             (ROOT / "docs" / f"{name}.md").write_text(text(), encoding="utf-8", newline="\n")
     for draw in (screenshot, pictures):
-        if draw.__name__ in wanted or not wanted:
+        if draw.__name__ in wanted:
             draw()
 
 
